@@ -1,0 +1,143 @@
+//! The behaviour of one indivisible component.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::{Bag, Duration, Outputs, Stream, Time, Value};
+
+/// Why a component cannot go on. The simulator adds the component's name and the time.
+pub type Fault = Box<dyn std::error::Error + Send + Sync>;
+
+/// What a component may know about the run during one of its functions.
+pub struct Context<'a> {
+    pub now: Time,
+    /// The time since this component's previous transition. It is zero for a function that
+    /// follows another transition function in the same step.
+    pub elapsed: Duration,
+    /// The time that was left before its next internal event.
+    pub remaining: Duration,
+    /// This component's own random numbers.
+    pub random: &'a mut Stream,
+    /// Raised when the user asks to stop. Long loops should look at it and return a fault.
+    pub interrupt: &'a AtomicBool,
+}
+
+impl Context<'_> {
+    pub fn interrupted(&self) -> bool {
+        self.interrupt.load(Ordering::Relaxed)
+    }
+}
+
+/// Why a component changes state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Transition {
+    /// Its own time ran out.
+    Internal,
+    /// Inputs arrived.
+    External,
+    /// Its time ran out and inputs arrived, in the same step.
+    Confluent,
+    /// Only feedback arrived.
+    Reaction,
+}
+
+/// An atomic DEVS model.
+///
+/// A component whose `time_advance` always gives 10, with inputs at times 4 and 14, sees:
+///
+/// | Time | Calls |
+/// | --- | --- |
+/// | 0 | `start`, `time_advance` |
+/// | 4 | `external` (4 elapsed, 6 remaining), `time_advance` |
+/// | 14 | `output`, `confluent`, `time_advance` |
+/// | 24 | `output`, `internal`, `time_advance` |
+///
+/// Classic DEVS never calls `confluent`. At 14, either the sender goes first and `external` is
+/// called with nothing remaining, or this component does, and `external` follows in a later step.
+///
+/// A component may hold whole arrays (cells, markers, agents) with a queue of its own. It then
+/// reports its earliest member's event from `time_advance`, and saves its arrays as lists.
+pub trait Atomic: Send {
+    /// Called once, when the component joins the run.
+    fn start(&mut self, _context: &mut Context) -> Result<(), Fault> {
+        Ok(())
+    }
+
+    /// How long the present state lasts. Called once after `start` and once after each step in
+    /// which the component took part. It must not change what `save` gives.
+    fn time_advance(&mut self, context: &mut Context) -> Result<Duration, Fault>;
+
+    /// Called when that time has run out, before any transition of the step. It must not change
+    /// what `save` gives.
+    fn output(&mut self, context: &mut Context, outputs: &mut Outputs) -> Result<(), Fault>;
+
+    /// Called after `output`, when no ordinary input arrived in the step.
+    fn internal(&mut self, context: &mut Context) -> Result<(), Fault>;
+
+    /// Called with all the ordinary inputs of a step in which the component did not output.
+    fn external(&mut self, _context: &mut Context, _inputs: Bag) -> Result<(), Fault> {
+        Ok(())
+    }
+
+    /// Called after `output`, when ordinary inputs arrived in the same step.
+    #[inline]
+    fn confluent(&mut self, context: &mut Context, inputs: Bag) -> Result<(), Fault> {
+        self.internal(context)?;
+        context.elapsed = Duration::ZERO;
+        self.external(context, inputs)
+    }
+
+    /// Called with what arrived on feedback ports, after any other transition function of the step.
+    fn reaction(&mut self, _context: &mut Context, _feedback: Bag) -> Result<(), Fault> {
+        Ok(())
+    }
+
+    /// The whole state, as plain data.
+    fn save(&self) -> Value;
+
+    /// Takes back a state that `save` gave.
+    fn restore(&mut self, state: &Value) -> Result<(), Fault>;
+
+    /// One state variable, by its position in what `save` gives. Components override this
+    /// to spare recorders the copy.
+    fn variable(&self, index: usize) -> Option<Value> {
+        self.save().fields()?.values.get(index).cloned()
+    }
+}
+
+/// Everything that one step asks of a component.
+pub(crate) struct Turn<'a> {
+    pub(crate) kind: Transition,
+    /// Classic DEVS: the component sent to itself, so both functions are called in turn.
+    pub(crate) apart: bool,
+    pub(crate) inputs: Bag<'a>,
+    pub(crate) feedback: Bag<'a>,
+}
+
+/// An [`Atomic`] whose whole turn takes one dynamic call, with its functions inlined there.
+pub(crate) trait Component: Atomic {
+    fn take_turn(&mut self, context: &mut Context, turn: &Turn) -> Result<Duration, Fault>;
+}
+
+impl<A: Atomic> Component for A {
+    fn take_turn(&mut self, context: &mut Context, turn: &Turn) -> Result<Duration, Fault> {
+        match turn.kind {
+            Transition::Internal => self.internal(context)?,
+            Transition::External => self.external(context, turn.inputs)?,
+            Transition::Confluent if turn.apart => {
+                self.internal(context)?;
+                context.elapsed = Duration::ZERO;
+                self.external(context, turn.inputs)?;
+            }
+            Transition::Confluent => self.confluent(context, turn.inputs)?,
+            Transition::Reaction => {}
+        }
+        if !turn.feedback.is_empty() {
+            if turn.kind != Transition::Reaction {
+                context.elapsed = Duration::ZERO;
+            }
+            self.reaction(context, turn.feedback)?;
+        }
+        context.elapsed = Duration::ZERO;
+        self.time_advance(context)
+    }
+}

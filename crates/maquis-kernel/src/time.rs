@@ -1,0 +1,64 @@
+//! Exact simulation time, as a count of ticks.
+
+/// A point in time: ticks since the start of the run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Time(u64);
+
+/// How long a component stays in its state.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Duration(u64);
+
+impl Time {
+    pub const ZERO: Self = Self(0);
+    /// The last time that can be reached. It fits a signed integer, as calendars need.
+    pub const LAST: Self = Self(i64::MAX as u64);
+    /// Later than every time that can be reached.
+    pub const NEVER: Self = Self(u64::MAX);
+
+    pub const fn at(ticks: u64) -> Self {
+        Self(ticks)
+    }
+
+    pub const fn ticks(self) -> u64 {
+        self.0
+    }
+
+    /// The time `duration` later, or `None` past [`Time::LAST`].
+    #[inline]
+    pub fn after(self, duration: Duration) -> Option<Self> {
+        match duration.count() {
+            None => Some(Self::NEVER),
+            Some(ticks) => Some(Self(self.0.checked_add(ticks)?)).filter(|t| *t <= Self::LAST),
+        }
+    }
+
+    /// The time from `earlier` to `self`; zero if `earlier` is in fact later.
+    #[inline]
+    pub fn since(self, earlier: Self) -> Duration {
+        if self == Self::NEVER { Duration::NEVER } else { Duration(self.0.saturating_sub(earlier.0)) }
+    }
+}
+
+impl Duration {
+    pub const ZERO: Self = Self(0);
+    /// The component is passive until an input arrives.
+    pub const NEVER: Self = Self(u64::MAX);
+    /// No time passes, but the component waits until everything upstream of it has finished at
+    /// this instant. A block with several inputs uses it to answer once, with all of them known.
+    pub const SETTLED: Self = Self(u64::MAX - 1);
+
+    /// A count too large to represent stays finite, so that scheduling it is reported as overflow.
+    pub const fn ticks(ticks: u64) -> Self {
+        Self(if ticks < Self::SETTLED.0 { ticks } else { Self::SETTLED.0 - 1 })
+    }
+
+    /// The number of ticks, or `None` for [`Duration::NEVER`].
+    #[inline]
+    pub fn count(self) -> Option<u64> {
+        match self {
+            Self::NEVER => None,
+            Self::SETTLED => Some(0),
+            Self(ticks) => Some(ticks),
+        }
+    }
+}
