@@ -1,1 +1,127 @@
+//! The domain tree: the models built into Maquis, beside the user's own.
 
+mod origin;
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use maquis_lang::closest;
+use maquis_model::{Document, Problem};
+
+pub use self::origin::Origin;
+
+/// How many folders deep a library is searched.
+const MAX_DEPTH: usize = 12;
+
+/// A document with the place that it was read from.
+#[derive(Clone, Debug)]
+pub struct Loaded {
+    pub document: Document,
+    pub origin: Origin,
+    pub bytes: Vec<u8>,
+}
+
+impl Loaded {
+    pub fn read(origin: Origin) -> Result<Self, Problem> {
+        let bytes = origin.read(maquis_model::MAX_BYTES)?;
+        let document = Document::from_bytes(&bytes).map_err(|problem| problem.in_file(&origin))?;
+        Ok(Self { document, origin, bytes })
+    }
+}
+
+/// Finds models by name, such as `hydrology/gr4j`. A built-in model cannot be hidden by another.
+#[derive(Clone, Debug, Default)]
+pub struct Library {
+    folders: Vec<PathBuf>,
+}
+
+impl Library {
+    /// The built-in models, then those in each folder.
+    pub fn new(folders: Vec<PathBuf>) -> Self {
+        Self { folders }
+    }
+
+    /// With the folders that `MAQUIS_LIBRARY` lists, or else the user's own library folder.
+    pub fn from_environment() -> Self {
+        Self::new(match std::env::var_os("MAQUIS_LIBRARY").filter(|list| !list.is_empty()) {
+            Some(list) => std::env::split_paths(&list).collect(),
+            None => data_folder().map(|folder| folder.join("library")).into_iter().collect(),
+        })
+    }
+
+    pub fn folders(&self) -> &[PathBuf] {
+        &self.folders
+    }
+
+    /// Every name, in alphabetical order.
+    pub fn names(&self) -> Vec<String> {
+        let mut files: Vec<String> = origin::built_in_files().collect();
+        self.folders.iter().for_each(|folder| list(folder, "", &mut files));
+        let names: BTreeSet<_> = files.iter().filter_map(|file| file.strip_suffix(".xml")).collect();
+        names.into_iter().map(String::from).collect()
+    }
+
+    /// Where the model of this name is.
+    pub fn find(&self, name: &str) -> Option<Origin> {
+        if name.split(['/', '\\']).any(|part| part.is_empty() || part.starts_with('.') || part.contains(':')) {
+            return None;
+        }
+        let file = format!("{name}.xml");
+        let in_folders = self.folders.iter().map(|folder| Origin::File(folder.join(&file)));
+        std::iter::once(Origin::BuiltIn(file.clone())).chain(in_folders).find(Origin::exists)
+    }
+
+    /// What `use="…"` means in a document at `from`: a file if it ends in `.xml`, and else a name.
+    pub fn resolve(&self, reference: &str, from: &Origin) -> Result<Origin, Problem> {
+        if !is_file_reference(reference) {
+            return self
+                .find(reference)
+                .ok_or_else(|| self.unknown(format!("the library has no model `{reference}`"), reference));
+        }
+        let origin = from.sibling(reference);
+        if origin.exists() { Ok(origin) } else { Err(Problem::error(format!("there is no model file `{origin}`"))) }
+    }
+
+    /// Reads what a user names: a file, or else a model of the library.
+    pub fn open(&self, model: &Path) -> Result<Loaded, Problem> {
+        let name = model.to_string_lossy();
+        match self.find(&name).filter(|_| !model.is_file()) {
+            Some(origin) => Loaded::read(origin),
+            None if model.exists() => Loaded::read(Origin::File(model.into())),
+            None => Err(self.unknown(format!("`{name}` is neither a file nor a model in the library"), &name)),
+        }
+    }
+
+    fn unknown(&self, message: String, name: &str) -> Problem {
+        let names = self.names();
+        let last = |name: &str| name.rsplit('/').next().unwrap_or_default().to_lowercase();
+        let close = closest(name, names.iter().map(String::as_str))
+            .or_else(|| names.iter().map(String::as_str).find(|other| last(other) == last(name)));
+        Problem::error(message).help(
+            close.map_or("`maquis library list` shows what there is.".into(), |close| {
+                format!("Did you mean `{close}`?")
+            }),
+        )
+    }
+}
+
+pub fn is_file_reference(reference: &str) -> bool {
+    Path::new(reference).extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xml"))
+}
+
+/// Where Maquis keeps what belongs to the user.
+pub fn data_folder() -> Option<PathBuf> {
+    directories::ProjectDirs::from("", "", "maquis").map(|folders| folders.data_dir().to_owned())
+}
+
+/// Adds the files below `folder`, each as a path with slashes. Hidden ones are passed over.
+fn list(folder: &Path, prefix: &str, files: &mut Vec<String>) {
+    for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
+        let Some(name) = entry.file_name().into_string().ok().filter(|name| !name.starts_with('.')) else { continue };
+        if !entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+            files.push(format!("{prefix}{name}"));
+        } else if prefix.matches('/').count() < MAX_DEPTH {
+            list(&entry.path(), &format!("{prefix}{name}/"), files);
+        }
+    }
+}

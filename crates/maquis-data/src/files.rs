@@ -1,0 +1,63 @@
+//! Reading within a limit, and writing so that a failure loses nothing.
+
+use std::fs;
+use std::io::{self, ErrorKind, Read, Write};
+use std::path::Path;
+
+use tempfile::NamedTempFile;
+
+/// Reads a whole file, unless it holds more than `limit` bytes. Errors are worded for users.
+pub fn read(path: &Path, limit: u64) -> Result<Vec<u8>, String> {
+    let too_large = || format!("the file is larger than the limit of {} MB", limit / 1_000_000);
+    let metadata = fs::metadata(path).map_err(|error| explain(&error))?;
+    if metadata.is_dir() {
+        return Err("this is a folder, not a file".into());
+    } else if !metadata.is_file() {
+        return Err("this is not an ordinary file".into());
+    } else if metadata.len() > limit {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::new();
+    fs::File::open(path)
+        .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
+        .map_err(|error| explain(&error))?;
+    if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+}
+
+pub fn explain(error: &io::Error) -> String {
+    match error.kind() {
+        ErrorKind::NotFound => "there is no such file or folder".into(),
+        ErrorKind::PermissionDenied => "you do not have permission to use it".into(),
+        ErrorKind::StorageFull | ErrorKind::QuotaExceeded => "the disk is full".into(),
+        ErrorKind::AlreadyExists | ErrorKind::NotADirectory => "a file of that name is in the way".into(),
+        _ => error.to_string(),
+    }
+}
+
+/// A hidden file beside `path`, to be filled and then given to [`replace`].
+pub fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // Opening it ourselves gives the permissions of an ordinary new file, and not private ones.
+    let open = |path: &Path| fs::File::options().write(true).create_new(true).open(path);
+    tempfile::Builder::new().prefix(".maquis-").suffix(".part").make_in(folder, open)
+}
+
+/// Puts a finished file in place. Whatever happens, `path` holds either all the old or all the new.
+pub fn replace(path: &Path, finished: NamedTempFile) -> io::Result<()> {
+    if let Ok(old) = fs::metadata(path) {
+        if old.permissions().readonly() {
+            return Err(ErrorKind::PermissionDenied.into());
+        }
+        finished.as_file().set_permissions(old.permissions())?;
+    }
+    finished.as_file().sync_all()?;
+    finished.persist(path).map(drop).map_err(|failure| failure.error)
+}
+
+/// Writes a whole file by way of [`replace`]. A link is followed, and stays a link.
+pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let mut file = temporary_beside(&path)?;
+    file.as_file_mut().write_all(bytes)?;
+    replace(&path, file)
+}

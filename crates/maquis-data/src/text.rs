@@ -1,0 +1,63 @@
+//! From bytes to text, whatever saved them.
+
+use std::borrow::Cow;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::DataError;
+
+/// In Windows-1252: no-break space, °, ², ³, µ and the middle dot. On their own they are units, but
+/// a detector takes them for the letters of some other alphabet.
+const UNIT_SIGNS: &[u8] = b"\xa0\xb0\xb2\xb3\xb5\xb7";
+
+fn is_cubic_metre(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"m\xb3") && bytes[2].is_ascii() && !bytes[2].is_ascii_alphabetic()
+}
+
+fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+    let start = &bytes[..bytes.len().min(400)];
+    let zeros = |parity: usize| start.iter().skip(parity).step_by(2).filter(|byte| **byte == 0).count();
+    if let Some((encoding, _)) = Encoding::for_bom(bytes) {
+        encoding
+    } else if zeros(1) * 3 > start.len() && zeros(0) * 10 < start.len() {
+        UTF_16LE
+    } else if zeros(0) * 3 > start.len() && zeros(1) * 10 < start.len() {
+        UTF_16BE
+    } else if std::str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else if let Some(declared) = declared_in_xml(start) {
+        declared
+    } else if bytes.iter().all(|byte| byte.is_ascii() || UNIT_SIGNS.contains(byte))
+        || bytes.windows(3).any(is_cubic_metre)
+    {
+        WINDOWS_1252
+    } else {
+        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+        detector.feed(&bytes[..bytes.len().min(1 << 20)], true);
+        detector.guess(None, Utf8Detection::Deny)
+    }
+}
+
+fn declared_in_xml(start: &[u8]) -> Option<&'static Encoding> {
+    let start = String::from_utf8_lossy(start);
+    let (_, rest) = start.strip_prefix("<?xml")?.split_once("encoding")?;
+    Encoding::for_label(rest.split(['"', '\'']).nth(1)?.as_bytes()).filter(|encoding| encoding.is_single_byte())
+}
+
+/// The text of a file with every line ended by `\n`, and the name of its encoding.
+pub fn decode(bytes: &[u8]) -> Result<(String, &'static str), DataError> {
+    let (text, encoding, _) = encoding_of(bytes).decode(bytes);
+    // DOS editors end a file with Ctrl-Z.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
+    if text.contains('\0') {
+        return Err(DataError::new("this is not a text file"));
+    }
+    Ok((text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"), encoding.name()))
+}
+
+/// Text for a CSV cell, marked so that a spreadsheet cannot take it for a formula.
+pub fn as_spreadsheet_text(text: &str) -> Cow<'_, str> {
+    let risky = text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r']);
+    if risky { format!("'{text}").into() } else { text.into() }
+}

@@ -1,0 +1,23 @@
+//! Saving never leaves half a file.
+
+use std::fs;
+
+use maquis_data::{as_spreadsheet_text, files};
+
+#[test]
+fn writing_replaces_the_whole_file_and_leaves_nothing_else() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("modèle 1.xml");
+    files::write(&path, b"a long first version").unwrap();
+    drop(files::temporary_beside(&path).unwrap());
+    files::write(&path, b"second").unwrap();
+    assert_eq!(files::read(&path, 6).unwrap(), b"second");
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    assert!(files::read(&path, 5).unwrap_err().contains("larger than"));
+    assert!(files::read(folder.path(), 5).unwrap_err().contains("folder"));
+}
+
+#[test]
+fn text_cannot_become_a_formula() {
+    assert_eq!(["=1+1", " @SUM(A1)", "-x", "rain"].map(as_spreadsheet_text), ["'=1+1", "' @SUM(A1)", "'-x", "rain"]);
+}

@@ -1,0 +1,4 @@
+//! Tests of the readers and writers, on small files written here.
+
+mod files;
+mod tables;

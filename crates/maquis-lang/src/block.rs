@@ -1,0 +1,186 @@
+//! A program as a kernel component.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use maquis_kernel::{Atomic, Bag, Context, Duration, Fault, Outputs, Stream, Time, Value, format_number};
+
+use crate::interpret::{Machine, Stop};
+use crate::{Clock, Definition, Mistake, Part, Program, Source, Type, compile};
+
+/// The number that `settled` stands for: a delay shorter than any other but zero.
+pub(crate) const SETTLED: f64 = f64::from_bits(1);
+
+/// How many turns of its loops one function may take, unless the experiment says otherwise.
+pub const DEFAULT_MAX_LOOPS: u64 = 20_000_000;
+
+/// A mistake that showed only during a run, with the text that it is in.
+#[derive(Debug, thiserror::Error)]
+#[error("{mistake}")]
+pub struct RunMistake {
+    pub mistake: Mistake,
+    pub text: Source,
+}
+
+/// An atomic component whose behaviour is a [`Program`].
+pub struct Block {
+    program: Arc<Program>,
+    clock: Arc<Clock>,
+    /// Parameters, then state.
+    globals: Vec<Value>,
+    parameters: usize,
+    stack: Vec<Value>,
+    max_loops: u64,
+}
+
+impl Block {
+    /// `parameters` follow the order and types of the definition's. Times are in the clock's unit.
+    pub fn new(program: Arc<Program>, parameters: Vec<Value>, clock: Arc<Clock>, max_loops: u64) -> Self {
+        Self { program, clock, parameters: parameters.len(), globals: parameters, stack: Vec::new(), max_loops }
+    }
+
+    fn run<'a>(
+        &'a mut self,
+        context: &'a mut Context,
+        inputs: Option<Bag<'a>>,
+        outputs: Option<&'a mut Outputs>,
+        work: impl FnOnce(&mut Machine, &Program) -> Result<Value, Stop>,
+    ) -> Result<Value, Fault> {
+        let program = &*self.program;
+        for message in inputs.into_iter().flat_map(Bag::iter) {
+            let (port, ty) = &program.inputs[message.port];
+            if !ty.admits(message.value) {
+                let found = Type::of(message.value).described();
+                return Err(format!("the input {port} takes {}, but {found} arrived", ty.described()).into());
+            }
+        }
+        self.stack.clear();
+        let mut machine = Machine {
+            program,
+            clock: &self.clock,
+            globals: &mut self.globals,
+            stack: &mut self.stack,
+            base: 0,
+            context,
+            inputs,
+            outputs,
+            turns: 0,
+            max_turns: self.max_loops,
+            returned: Value::Bool(false),
+        };
+        work(&mut machine, program).map_err(|stop| match stop {
+            Stop::Fault(mistake) => located(program, *mistake),
+            Stop::Break | Stop::Continue | Stop::Return => "a loop or function was left from outside it".into(),
+        })
+    }
+}
+
+fn located(program: &Program, mistake: Mistake) -> Fault {
+    Box::new(RunMistake { text: program.sources[mistake.source].clone(), mistake })
+}
+
+impl Atomic for Block {
+    fn start(&mut self, context: &mut Context) -> Result<(), Fault> {
+        let start = |machine: &mut Machine, program: &Program| {
+            for routine in &program.initial {
+                let value = machine.run(routine, 0)?;
+                machine.globals.push(value);
+            }
+            machine.run_if_any(program.start.as_ref())
+        };
+        self.run(context, None, None, start).map(drop)
+    }
+
+    fn time_advance(&mut self, context: &mut Context) -> Result<Duration, Fault> {
+        let value = self.run(context, None, None, |machine, program| machine.run_if_any(program.advance.as_ref()))?;
+        let (Some(routine), Some(units)) = (&self.program.advance, value.number()) else { return Ok(Duration::NEVER) };
+        if units == SETTLED {
+            return Ok(Duration::SETTLED);
+        }
+        self.clock.duration(units).ok_or_else(|| {
+            let (what, help) = match units.is_nan() {
+                true => ("not a number (nan)".into(), "Look for 0 / 0, or the root or logarithm of a negative number."),
+                false => (format!("negative ({})", format_number(units)), "It must be 0 or more, or `never`."),
+            };
+            located(&self.program, routine.span.error(format!("the time advance is {what}")).hint(help))
+        })
+    }
+
+    fn output(&mut self, context: &mut Context, outputs: &mut Outputs) -> Result<(), Fault> {
+        self.run(context, None, Some(outputs), |machine, program| machine.run_if_any(program.emit.as_ref())).map(drop)
+    }
+
+    fn internal(&mut self, context: &mut Context) -> Result<(), Fault> {
+        self.run(context, None, None, |machine, program| machine.run_if_any(program.internal.as_ref())).map(drop)
+    }
+
+    fn external(&mut self, context: &mut Context, inputs: Bag) -> Result<(), Fault> {
+        self.run(context, Some(inputs), None, |machine, program| machine.handle(&program.external)).map(drop)
+    }
+
+    fn confluent(&mut self, context: &mut Context, inputs: Bag) -> Result<(), Fault> {
+        let confluent = |machine: &mut Machine, program: &Program| match &program.confluent {
+            Some(routine) => machine.run(routine, 0),
+            None => {
+                machine.run_if_any(program.internal.as_ref())?;
+                machine.context.elapsed = Duration::ZERO;
+                machine.handle(&program.external)
+            }
+        };
+        self.run(context, Some(inputs), None, confluent).map(drop)
+    }
+
+    fn reaction(&mut self, context: &mut Context, feedback: Bag) -> Result<(), Fault> {
+        self.run(context, Some(feedback), None, |machine, program| machine.handle(&program.reaction)).map(drop)
+    }
+
+    fn save(&self) -> Value {
+        Value::record(self.program.state_names.clone(), self.globals[self.parameters..].to_vec())
+    }
+
+    fn restore(&mut self, state: &Value) -> Result<(), Fault> {
+        let saved = state.fields().ok_or("the saved state is not a record")?;
+        let restore = |(name, ty): (&str, &Type)| match saved.get(name) {
+            Some(value) if ty.admits(value) => Ok(value.clone()),
+            Some(value) => Err(format!("{name} holds {}, and not {}", ty.described(), Type::of(value).described())),
+            None => Err(format!("the saved state has no value for {name}")),
+        };
+        let values = self.program.state().map(restore).collect::<Result<Vec<_>, _>>()?;
+        self.globals.splice(self.parameters.., values);
+        Ok(())
+    }
+
+    fn variable(&self, index: usize) -> Option<Value> {
+        self.globals.get(self.parameters + index).cloned()
+    }
+}
+
+/// Works out an expression that may use the given names.
+pub fn evaluate(text: &str, names: &[(String, Value)]) -> Result<Value, Mistake> {
+    if let Ok(number) = text.trim().parse::<f64>()
+        && number.is_finite()
+    {
+        return Ok(number.into());
+    }
+    let definition = Definition {
+        parameters: names.iter().map(|(name, value)| (name.clone(), Type::of(value))).collect(),
+        sources: vec![Source { part: Part::Expression, text: text.into() }],
+        ..Definition::default()
+    };
+    let (program, mistakes) = compile(&definition);
+    let unexplained = || crate::mistake::Span::default().error("this cannot be worked out");
+    let program =
+        program.ok_or_else(|| mistakes.into_iter().find(|mistake| !mistake.warning).unwrap_or_else(unexplained))?;
+    let values = names.iter().map(|(_, value)| value.clone()).collect();
+    let mut context = Context {
+        now: Time::ZERO,
+        elapsed: Duration::ZERO,
+        remaining: Duration::NEVER,
+        random: &mut Stream::new(0, 0),
+        interrupt: &AtomicBool::new(false),
+    };
+    // The window works expressions out as they are typed, so they get less time than a block.
+    Block::new(Arc::new(program), values, Arc::default(), DEFAULT_MAX_LOOPS / 20)
+        .run(&mut context, None, None, |machine, program| machine.run_if_any(program.expression.as_ref()))
+        .map_err(|fault| fault.downcast::<RunMistake>().map_or_else(|_| unexplained(), |found| found.mistake))
+}

@@ -1,0 +1,119 @@
+//! From the kernel's ticks to the user's time units and dates, and back.
+
+use std::fmt;
+
+use jiff::SignedDuration;
+use jiff::civil::DateTime;
+use maquis_kernel::{Duration, Time, format_number};
+
+use crate::units::{Unit, split_quantity};
+
+/// A length of time with a name, such as `d`, `min` or `10 ms`: a whole number of nanoseconds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TimeUnit {
+    name: String,
+    nanoseconds: u128,
+}
+
+impl TimeUnit {
+    pub fn day() -> Self {
+        Self { name: "d".into(), nanoseconds: 86_400_000_000_000 }
+    }
+
+    pub fn microsecond() -> Self {
+        Self { name: "µs".into(), nanoseconds: 1000 }
+    }
+
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let (count, unit) = split_quantity(text).unwrap_or((1.0, text));
+        let seconds = Unit::parse(unit).ok().and_then(|unit| unit.conversion_to(&Unit::second()).ok());
+        match seconds.map(|seconds| (seconds.scale * count * 1e9).round()) {
+            Some(nanoseconds) if (1.0..1e27).contains(&nanoseconds) => {
+                Ok(Self { name: text.trim().into(), nanoseconds: nanoseconds as u128 })
+            }
+            _ => Err(format!("`{text}` is not a unit of time, such as s, min, h, d or yr")),
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+}
+
+impl fmt::Display for TimeUnit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name)
+    }
+}
+
+/// How ticks read in one time unit, and in the calendar if there is one.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Clock {
+    unit: TimeUnit,
+    tick: TimeUnit,
+    ticks_per_unit: f64,
+    pub start: Option<DateTime>,
+}
+
+impl Default for Clock {
+    fn default() -> Self {
+        Self::new(TimeUnit::day(), TimeUnit::microsecond(), None)
+    }
+}
+
+impl Clock {
+    pub fn new(unit: TimeUnit, tick: TimeUnit, start: Option<DateTime>) -> Self {
+        Self { ticks_per_unit: unit.nanoseconds as f64 / tick.nanoseconds as f64, unit, tick, start }
+    }
+
+    /// The same clock, read in another unit.
+    pub fn in_unit(&self, unit: TimeUnit) -> Self {
+        Self::new(unit, self.tick.clone(), self.start)
+    }
+
+    pub fn unit(&self) -> &TimeUnit {
+        &self.unit
+    }
+
+    pub fn units(&self, time: Time) -> f64 {
+        self.length(time.since(Time::ZERO))
+    }
+
+    pub fn length(&self, duration: Duration) -> f64 {
+        duration.count().map_or(f64::INFINITY, |ticks| ticks as f64 / self.ticks_per_unit)
+    }
+
+    /// The nearest whole number of ticks. `None` for NaN, and for what is negative by more than rounding.
+    pub fn duration(&self, units: f64) -> Option<Duration> {
+        let ticks = (units * self.ticks_per_unit).round();
+        (ticks >= 0.0).then(|| if units == f64::INFINITY { Duration::NEVER } else { Duration::ticks(ticks as u64) })
+    }
+
+    /// The time `units` after the start, if the clock can reach it.
+    pub fn time(&self, units: f64) -> Option<Time> {
+        Time::ZERO.after(self.duration(units)?).filter(|time| *time != Time::NEVER)
+    }
+
+    pub fn date(&self, time: Time) -> Option<DateTime> {
+        let nanoseconds = u128::from(time.ticks()).checked_mul(self.tick.nanoseconds)?;
+        let seconds = i64::try_from(nanoseconds / 1_000_000_000).ok()?;
+        self.start?.checked_add(SignedDuration::new(seconds, (nanoseconds % 1_000_000_000) as i32)).ok()
+    }
+
+    /// The time of a date. `None` without a calendar, before the start, and beyond the clock.
+    pub fn time_of(&self, date: DateTime) -> Option<Time> {
+        let nanoseconds = u128::try_from(date.duration_since(self.start?).as_nanos()).ok()?;
+        let ticks = (nanoseconds + self.tick.nanoseconds / 2) / self.tick.nanoseconds;
+        Some(Time::at(u64::try_from(ticks).ok()?)).filter(|time| *time <= Time::LAST)
+    }
+
+    /// A time for people to read: its date if there is a calendar, or else a number and the unit.
+    pub fn describe(&self, time: Time) -> String {
+        match self.date(time) {
+            _ if time == Time::NEVER => "never".into(),
+            Some(date) if date.time() == jiff::civil::Time::midnight() => date.date().to_string(),
+            Some(date) => format!("{} {}", date.date(), date.time()),
+            None => format!("{} {}", format_number((self.units(time) * 1e6).round() / 1e6), self.unit),
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! What the checker is given: a block's names, and the text of its functions.
+
+use std::fmt;
+
+use crate::Type;
+
+/// Which piece of a block a text is.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Part {
+    /// The first value of the state variable of this name.
+    Initial(String),
+    /// A parameter that holds a formula. The block calls it by name, with no arguments.
+    Formula(String),
+    /// Helper functions.
+    Functions,
+    Start,
+    /// With a port, it runs for each message there. Without, once after those.
+    External(Option<String>),
+    /// As `External`, for feedback ports.
+    Reaction(Option<String>),
+    Advance,
+    Emit,
+    Internal,
+    Confluent,
+    /// An expression on its own, outside any run.
+    Expression,
+}
+
+impl fmt::Display for Part {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Initial(name) => write!(f, "initial value of {name}"),
+            Self::Formula(name) => write!(f, "parameter {name}"),
+            Self::External(Some(port)) => write!(f, "external({port})"),
+            Self::Reaction(Some(port)) => write!(f, "reaction({port})"),
+            Self::Functions => f.write_str("functions"),
+            Self::Start => f.write_str("start"),
+            Self::External(None) => f.write_str("external"),
+            Self::Reaction(None) => f.write_str("reaction"),
+            Self::Advance => f.write_str("advance"),
+            Self::Emit => f.write_str("emit"),
+            Self::Internal => f.write_str("internal"),
+            Self::Confluent => f.write_str("confluent"),
+            Self::Expression => f.write_str("expression"),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Source {
+    pub part: Part,
+    pub text: String,
+}
+
+/// An atomic block, ready to be checked. Each [`Part::Initial`] declares a state variable.
+#[derive(Clone, Debug, Default)]
+pub struct Definition {
+    pub inputs: Vec<(String, Type)>,
+    pub outputs: Vec<(String, Type)>,
+    pub parameters: Vec<(String, Type)>,
+    pub sources: Vec<Source>,
+}

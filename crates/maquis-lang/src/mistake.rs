@@ -1,0 +1,72 @@
+//! What is wrong in a text, and where.
+
+use std::ops::Range;
+
+/// A stretch of one of a definition's sources.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Span {
+    pub(crate) source: u32,
+    pub(crate) start: u32,
+    pub(crate) end: u32,
+}
+
+impl Span {
+    pub(crate) fn to(self, last: Self) -> Self {
+        Self { end: last.end, ..self }
+    }
+
+    pub(crate) fn error(self, message: impl Into<String>) -> Mistake {
+        let bytes = self.start as usize..self.end as usize;
+        Mistake { source: self.source as usize, bytes, message: message.into(), help: None, warning: false }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Mistake {
+    /// A position in [`Definition::sources`](crate::Definition::sources).
+    pub source: usize,
+    pub bytes: Range<usize>,
+    pub message: String,
+    pub help: Option<String>,
+    /// The block can run all the same.
+    pub warning: bool,
+}
+
+impl std::fmt::Display for Mistake {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl Mistake {
+    pub(crate) fn help(self, help: impl Into<Option<String>>) -> Self {
+        Self { help: help.into().or(self.help), ..self }
+    }
+
+    pub(crate) fn hint(self, help: &str) -> Self {
+        self.help(help.to_owned())
+    }
+}
+
+/// The candidate that `name` is most likely a slip for.
+pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let length = name.chars().count();
+    if length > 200 {
+        return None;
+    }
+    let distance = |candidate: &str| strsim::osa_distance(&name.to_lowercase(), &candidate.to_lowercase());
+    let scored = candidates.into_iter().filter(|candidate| *candidate != name).map(|c| (distance(c), c));
+    scored.filter(|(distance, _)| distance * 3 <= length).min_by_key(|(distance, _)| *distance).map(|(_, c)| c)
+}
+
+/// Suggests the closest candidate, or else lists the first few.
+pub fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<String> {
+    const LISTED: usize = 12;
+    let candidates: Vec<_> = candidates.into_iter().collect();
+    if let Some(close) = closest(name, candidates.iter().copied()) {
+        return Some(format!("Did you mean `{close}`?"));
+    }
+    let listed: Vec<_> = candidates.iter().take(LISTED).map(|candidate| format!("`{candidate}`")).collect();
+    let more = if candidates.len() > LISTED { " and others" } else { "" };
+    (!listed.is_empty()).then(|| format!("Choose from {}{more}.", listed.join(", ")))
+}

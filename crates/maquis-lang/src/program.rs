@@ -1,0 +1,161 @@
+//! The checked form of a block, in which every name has become a position.
+
+use std::sync::Arc;
+
+use maquis_kernel::Value;
+
+use crate::builtins::Builtin;
+use crate::mistake::Span;
+use crate::{Source, Type};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    Power,
+}
+
+impl Arithmetic {
+    #[inline]
+    pub(crate) fn apply(self, a: f64, b: f64) -> f64 {
+        match self {
+            Self::Add => a + b,
+            Self::Subtract => a - b,
+            Self::Multiply => a * b,
+            Self::Divide => a / b,
+            // The result has the sign of the divisor, as in R and Python.
+            Self::Remainder => match a % b {
+                rest if rest != 0.0 && (rest < 0.0) != (b < 0.0) => rest + b,
+                rest => rest,
+            },
+            Self::Power if b == 2.0 => a * a,
+            Self::Power => libm::pow(a, b),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Comparison {
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Variable {
+    /// Parameters, then state.
+    Global(usize),
+    Local(usize),
+}
+
+/// Something that can be assigned to.
+#[derive(Debug)]
+pub(crate) struct Place {
+    pub(crate) variable: Variable,
+    pub(crate) path: Vec<Access>,
+    pub(crate) span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) enum Access {
+    Index(Code),
+    Field(usize),
+}
+
+#[derive(Debug)]
+pub(crate) enum Code {
+    Constant(Value),
+    Read(Variable),
+    Time,
+    Elapsed,
+    Remaining,
+    List(Vec<Code>),
+    /// The fields in the order they are worked out, each with its position among the names.
+    Record(Arc<[String]>, Vec<(usize, Code)>),
+    Negate(Box<Code>),
+    Not(Box<Code>),
+    Arithmetic(Arithmetic, Box<[Code; 2]>),
+    Compare(Comparison, Box<[Code; 2]>),
+    Equal(bool, Box<[Code; 2]>),
+    And(Box<[Code; 2]>),
+    Or(Box<[Code; 2]>),
+    Index(Box<[Code; 2]>, Span),
+    Field(Box<Code>, usize),
+    Maths(fn(f64) -> f64, Box<Code>),
+    Maths2(fn(f64, f64) -> f64, Box<[Code; 2]>),
+    Builtin(&'static Builtin, Vec<Code>, Span),
+    /// A position in `Program::routines`.
+    Call(usize, Vec<Code>, Span),
+    If(Box<[Code; 3]>),
+    Block(Vec<Code>),
+    Assign(Place, Box<Code>),
+    Update(Place, Arithmetic, Box<Code>),
+    Append(Place, Box<Code>),
+    /// Removes and gives the first item of a list, or else the last.
+    Take {
+        list: Place,
+        first: bool,
+    },
+    ForEach(Variable, Box<[Code; 2]>, Span),
+    /// From, to, body.
+    Count(Variable, Box<[Code; 3]>, Span),
+    While(Box<[Code; 2]>, Span),
+    Break,
+    Continue,
+    Return(Box<Code>),
+    Send(usize, Box<Code>, Span),
+    Received(usize),
+    RunInternal,
+    RunExternal,
+}
+
+impl Code {
+    /// What an action gives. The checker sees to it that nothing reads it.
+    pub(crate) const NOTHING: Self = Self::Block(Vec::new());
+}
+
+/// A function body. Its arguments are its first locals.
+#[derive(Debug)]
+pub(crate) struct Routine {
+    pub(crate) code: Code,
+    pub(crate) locals: usize,
+    pub(crate) span: Span,
+}
+
+/// What runs when messages arrive.
+#[derive(Debug, Default)]
+pub(crate) struct Handlers {
+    /// Each with its port, in the order of the ports.
+    pub(crate) each: Vec<(usize, Routine)>,
+    pub(crate) after: Option<Routine>,
+}
+
+/// A checked block. Blocks with the same behaviour share one.
+#[derive(Debug, Default)]
+pub struct Program {
+    pub(crate) sources: Vec<Source>,
+    pub(crate) inputs: Vec<(String, Type)>,
+    pub(crate) state_names: Arc<[String]>,
+    pub(crate) state_types: Vec<Type>,
+    pub(crate) initial: Vec<Routine>,
+    pub(crate) routines: Vec<Routine>,
+    pub(crate) start: Option<Routine>,
+    pub(crate) external: Handlers,
+    pub(crate) reaction: Handlers,
+    pub(crate) advance: Option<Routine>,
+    pub(crate) emit: Option<Routine>,
+    pub(crate) internal: Option<Routine>,
+    pub(crate) confluent: Option<Routine>,
+    pub(crate) expression: Option<Routine>,
+}
+
+impl Program {
+    /// The state variables, in the order they are saved.
+    pub fn state(&self) -> impl Iterator<Item = (&str, &Type)> {
+        self.state_names.iter().map(String::as_str).zip(&self.state_types)
+    }
+}

@@ -1,0 +1,115 @@
+//! Where a document or a data file is: on disk, or inside the program.
+
+use std::fmt;
+use std::path::{Component, Path, PathBuf};
+
+use maquis_model::Problem;
+
+#[derive(rust_embed::Embed)]
+#[folder = "../../models-library"]
+struct BuiltIn;
+
+pub(crate) fn built_in_files() -> impl Iterator<Item = String> {
+    BuiltIn::iter().map(String::from)
+}
+
+/// Starts a path that names a data file of the built-in library, from any document.
+const BUILT_IN: &str = "library:";
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Origin {
+    File(PathBuf),
+    /// A path within the built-in library.
+    BuiltIn(String),
+    /// A document that has no file yet. Paths in it start from the working folder.
+    Unsaved,
+}
+
+impl Origin {
+    pub fn exists(&self) -> bool {
+        match self {
+            Self::File(path) => path.is_file(),
+            Self::BuiltIn(path) => BuiltIn::get(path).is_some(),
+            Self::Unsaved => false,
+        }
+    }
+
+    pub fn read(&self, limit: u64) -> Result<Vec<u8>, Problem> {
+        let bytes = match self {
+            Self::File(path) => maquis_data::files::read(path, limit),
+            Self::BuiltIn(path) => {
+                BuiltIn::get(path).map(|file| file.data.into_owned()).ok_or("the library has no such file".into())
+            }
+            Self::Unsaved => Err("it has not been saved".into()),
+        };
+        bytes.map_err(|why| Problem::error(format!("cannot read `{self}`: {why}")))
+    }
+
+    pub fn path(&self) -> Option<&Path> {
+        if let Self::File(path) = self { Some(path) } else { None }
+    }
+
+    /// The file that `reference` names, in a document that is here.
+    pub fn sibling(&self, reference: &str) -> Self {
+        // Documents travel between systems, and Windows reads either kind of slash.
+        let reference = reference.replace('\\', "/");
+        match (reference.strip_prefix(BUILT_IN), self) {
+            (Some(path), _) => Self::BuiltIn(path.into()),
+            (_, Self::BuiltIn(own)) if Path::new(&reference).is_relative() => {
+                Self::BuiltIn(with_slashes(&normal(&Path::new(own).with_file_name(reference))))
+            }
+            (_, Self::File(own)) => Self::File(own.parent().unwrap_or(own).join(reference)),
+            _ => Self::File(reference.into()),
+        }
+    }
+
+    /// How a document at `from` names this file. The path is relative if the two are near enough to move together.
+    pub fn reference_from(&self, from: &Self) -> String {
+        let whole = |path: &Path| normal(&std::path::absolute(path).unwrap_or_else(|_| path.into()));
+        let file = match self {
+            Self::File(path) => whole(path),
+            Self::BuiltIn(path) => return format!("{BUILT_IN}{path}"),
+            Self::Unsaved => return String::new(),
+        };
+        let document = from.path().map(whole).unwrap_or_default();
+        let near = document.ancestors().skip(1).take(3).filter(|folder| folder.parent().is_some()).enumerate();
+        let mut relative =
+            near.filter_map(|(up, folder)| Some("../".repeat(up) + &with_slashes(file.strip_prefix(folder).ok()?)));
+        relative.next().unwrap_or_else(|| file.to_string_lossy().into())
+    }
+
+    /// The same for any two ways of naming one file.
+    pub fn canonical(&self) -> Self {
+        self.path().and_then(|path| path.canonicalize().ok()).map_or_else(|| self.clone(), Self::File)
+    }
+}
+
+fn with_slashes(path: &Path) -> String {
+    path.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/")
+}
+
+/// The path without `.` and `..`.
+fn normal(path: &Path) -> PathBuf {
+    let mut normal = PathBuf::new();
+    for part in path.components() {
+        match part {
+            Component::CurDir => {}
+            Component::ParentDir => _ = normal.pop(),
+            part => normal.push(part),
+        }
+    }
+    normal
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::File(path) => path.display().fmt(f),
+            Self::BuiltIn(path) => match path.strip_suffix(".xml") {
+                Some(name) => f.write_str(name),
+                None => write!(f, "{BUILT_IN}{path}"),
+            },
+            Self::Unsaved => Ok(()),
+        }
+    }
+}

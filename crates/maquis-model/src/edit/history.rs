@@ -1,0 +1,73 @@
+//! A document with its past and, after an undo, its future.
+
+use std::collections::VecDeque;
+
+use super::Edit;
+use crate::{Document, Problem};
+
+/// How many steps can be undone. Versions share every model that a step left alone.
+const DEPTH: usize = 500;
+
+pub struct History {
+    document: Document,
+    past: VecDeque<(&'static str, Document)>,
+    future: VecDeque<(&'static str, Document)>,
+    revision: u64,
+}
+
+impl History {
+    pub fn new(document: Document) -> Self {
+        Self { document, past: VecDeque::new(), future: VecDeque::new(), revision: 0 }
+    }
+
+    pub fn document(&self) -> &Document {
+        &self.document
+    }
+
+    /// Goes up with every change, undo and redo.
+    pub fn revision(&self) -> u64 {
+        self.revision
+    }
+
+    /// Makes edits, each to the model at its path, as one step. If one is refused, none is made.
+    pub fn apply(&mut self, edits: impl IntoIterator<Item = (Vec<String>, Edit)>) -> Result<(), Problem> {
+        let (mut changed, mut label) = (self.document.clone(), None);
+        for (path, edit) in edits {
+            label = label.or(Some(edit.label()));
+            edit.apply(&mut changed, &path)?;
+        }
+        if let Some(label) = label.filter(|_| changed != self.document) {
+            if self.past.len() == DEPTH {
+                self.past.pop_front();
+            }
+            self.past.push_back((label, std::mem::replace(&mut self.document, changed)));
+            self.future.clear();
+            self.revision += 1;
+        }
+        Ok(())
+    }
+
+    /// What an undo would take back, and what a redo would do again.
+    pub fn labels(&self) -> [Option<&'static str>; 2] {
+        [&self.past, &self.future].map(|steps| steps.back().map(|step| step.0))
+    }
+
+    pub fn undo(&mut self) {
+        self.revision += Self::travel(&mut self.document, &mut self.past, &mut self.future);
+    }
+
+    pub fn redo(&mut self) {
+        self.revision += Self::travel(&mut self.document, &mut self.future, &mut self.past);
+    }
+
+    /// Gives the number of steps taken: one, or none.
+    fn travel(
+        now: &mut Document,
+        from: &mut VecDeque<(&'static str, Document)>,
+        to: &mut VecDeque<(&'static str, Document)>,
+    ) -> u64 {
+        let Some((label, document)) = from.pop_back() else { return 0 };
+        to.push_back((label, std::mem::replace(now, document)));
+        1
+    }
+}

@@ -1,0 +1,196 @@
+//! The changes that can be made to a document, and their undoing.
+
+mod history;
+mod references;
+
+use std::sync::Arc;
+
+pub use self::history::History;
+use self::references::{Referent, retarget};
+use crate::{
+    Block, Body, Diagram, Document, End, Experiment, Link, Model, Point, Port, Problem, Setting, Side, Source, check,
+};
+
+/// Something on a diagram that can be selected and moved.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Item {
+    Block(String),
+    /// One of the coupled model's own ports.
+    Port(Side, String),
+}
+
+/// One change to the model at some path, or to the experiment.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Edit {
+    AddBlock(Block),
+    /// Items go with their wires, and with all that the experiment says of them.
+    Remove(Vec<Item>, Vec<Link>),
+    Move(Vec<(Item, Point)>),
+    Rename(Item, String),
+    Connect(Link),
+    AddPort(Side, Port),
+    /// Block, parameter, and its value or `None` for the default.
+    Set(String, String, Option<String>),
+    /// Block, port, and its unit.
+    SetUnit(String, String, Option<String>),
+    /// Moves a block to this place in the priority order.
+    Prioritise(String, usize),
+    /// Puts another model at the path. This is the one edit that needs no model of the document's own there.
+    Replace(Source),
+    Experiment(Experiment),
+}
+
+impl Edit {
+    /// What it does, to follow `Undo` in a menu.
+    pub fn label(&self) -> &'static str {
+        match self {
+            Self::AddBlock(_) => "add block",
+            Self::Remove(..) => "delete",
+            Self::Move(_) => "move",
+            Self::Rename(..) => "rename",
+            Self::Connect(_) => "wire",
+            Self::AddPort(..) => "add port",
+            Self::Set(..) => "set parameter",
+            Self::SetUnit(..) => "set unit",
+            Self::Prioritise(..) => "change priority",
+            Self::Replace(_) => "change model",
+            Self::Experiment(_) => "change experiment",
+        }
+    }
+
+    /// Changes the model that the block names in `path` lead to.
+    fn apply(self, document: &mut Document, path: &[String]) -> Result<(), Problem> {
+        match self {
+            Self::Experiment(experiment) => document.experiment = experiment,
+            Self::Replace(source) => *source_at(&mut document.model, path)? = source,
+            Self::AddBlock(block) => {
+                let diagram = diagram_at(document, path)?;
+                check::block_name(&block.name).and(vacant(diagram.block(&block.name).is_some(), &block.name))?;
+                diagram.blocks.push(block);
+            }
+            Self::AddPort(side, port) => {
+                let model = model_at(&mut document.model, path)?;
+                check::name(&side.to_string(), &port.name)
+                    .and(vacant(model.port_position(side, &port.name).is_some(), &port.name))?;
+                model.ports_mut(side).push(port);
+            }
+            Self::Remove(items, links) => {
+                if !links.is_empty() {
+                    diagram_at(document, path)?.links.retain(|link| !links.contains(link));
+                }
+                items.iter().try_for_each(|item| rename(document, path, item, None))?;
+            }
+            Self::Rename(item, name) => rename(document, path, &item, Some(&name))?,
+            Self::Move(moves) => {
+                for (item, to) in moves {
+                    *match item {
+                        Item::Block(name) => &mut block_at(document, path, &name)?.at,
+                        Item::Port(side, name) => &mut port_of(model_at(&mut document.model, path)?, side, &name)?.at,
+                    } = Some(to);
+                }
+            }
+            Self::Connect(link) => {
+                let diagram = diagram_at(document, path)?;
+                if diagram.links.contains(&link) {
+                    return Err(Problem::error(format!("{} is already wired to {}", link.from, link.to)));
+                }
+                diagram.links.push(link);
+            }
+            Self::Set(block, name, value) => {
+                Setting::put(&mut block_at(document, path, &block)?.settings, &name, value.as_deref())
+            }
+            Self::SetUnit(block, port, unit) => {
+                Setting::put(&mut block_at(document, path, &block)?.units, &port, unit.as_deref())
+            }
+            Self::Prioritise(name, place) => {
+                let blocks = &mut diagram_at(document, path)?.blocks;
+                let block =
+                    blocks.remove(blocks.iter().position(|block| block.name == name).ok_or_else(|| absent(&name))?);
+                blocks.insert(place.min(blocks.len()), block);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// `wanted`, or else the first of `wanted_2`, `wanted_3`… that is not taken.
+pub fn free_name(wanted: &str, taken: impl Fn(&str) -> bool) -> String {
+    let stem =
+        wanted.rsplit_once('_').filter(|(_, number)| number.parse::<u32>().is_ok()).map_or(wanted, |(stem, _)| stem);
+    std::iter::once(wanted.to_owned())
+        .chain((2..).map(|number| format!("{stem}_{number}")))
+        .find(|name| !taken(name))
+        .unwrap_or_default()
+}
+
+fn absent(name: &str) -> Problem {
+    Problem::error(format!("there is no `{name}` here"))
+}
+
+fn vacant(taken: bool, name: &str) -> Result<(), Problem> {
+    if taken { Err(Problem::error(format!("the name `{name}` is taken"))) } else { Ok(()) }
+}
+
+fn own(source: &mut Source) -> Result<&mut Model, Problem> {
+    match source {
+        Source::Own(model) => Ok(Arc::make_mut(model)),
+        Source::Use(name) => Err(Problem::error(format!("this is `{name}`, which other models may use too"))
+            .hint("Choose “Edit a copy” to change it here.")),
+    }
+}
+
+fn diagram_of(model: &mut Model) -> Result<&mut Diagram, Problem> {
+    if let Body::Coupled(diagram) = &mut model.body {
+        Ok(diagram)
+    } else {
+        Err(Problem::error("only a coupled model holds blocks"))
+    }
+}
+
+fn block_of<'a>(diagram: &'a mut Diagram, name: &str) -> Result<&'a mut Block, Problem> {
+    diagram.blocks.iter_mut().find(|block| block.name == name).ok_or_else(|| absent(name))
+}
+
+fn port_of<'a>(model: &'a mut Model, side: Side, name: &str) -> Result<&'a mut Port, Problem> {
+    model.ports_mut(side).iter_mut().find(|port| port.name == name).ok_or_else(|| absent(name))
+}
+
+fn source_at<'a>(top: &'a mut Source, path: &[String]) -> Result<&'a mut Source, Problem> {
+    path.iter().try_fold(top, |source, name| Ok(&mut block_of(diagram_of(own(source)?)?, name)?.source))
+}
+
+fn model_at<'a>(top: &'a mut Source, path: &[String]) -> Result<&'a mut Model, Problem> {
+    own(source_at(top, path)?)
+}
+
+fn diagram_at<'a>(document: &'a mut Document, path: &[String]) -> Result<&'a mut Diagram, Problem> {
+    diagram_of(model_at(&mut document.model, path)?)
+}
+
+fn block_at<'a>(document: &'a mut Document, path: &[String], name: &str) -> Result<&'a mut Block, Problem> {
+    block_of(diagram_at(document, path)?, name)
+}
+
+/// Gives an item a new name, or with `None` removes it. Everything that names it follows.
+fn rename(document: &mut Document, path: &[String], item: &Item, new: Option<&str>) -> Result<(), Problem> {
+    let model = model_at(&mut document.model, path)?;
+    match (item, new) {
+        (Item::Block(old) | Item::Port(_, old), Some(new)) if old == new => return Ok(()),
+        (Item::Block(old), Some(new)) => {
+            let diagram = diagram_of(model)?;
+            check::block_name(new).and(vacant(diagram.block(new).is_some(), new))?;
+            block_of(diagram, old)?.name = new.into();
+        }
+        (Item::Port(side, old), Some(new)) => {
+            check::name(&side.to_string(), new).and(vacant(model.port_position(*side, new).is_some(), new))?;
+            port_of(model, *side, old)?.name = new.into();
+        }
+        (Item::Block(old), None) => diagram_of(model)?.blocks.retain(|block| block.name != *old),
+        (Item::Port(side, old), None) => model.ports_mut(*side).retain(|port| port.name != *old),
+    }
+    let (Item::Block(old) | Item::Port(_, old)) = item;
+    let referent = if let Item::Port(side, _) = item { Referent::Port(*side) } else { Referent::Block };
+    let full = |name: &str| End { block: path.join("."), port: name.into() }.to_string();
+    retarget(document, referent, &full(old), new.map(full).as_deref());
+    Ok(())
+}

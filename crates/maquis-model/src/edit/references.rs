@@ -1,0 +1,105 @@
+//! Keeping wires, settings, bindings and tests true when what they name is renamed or removed.
+
+use std::sync::Arc;
+
+use maquis_lang::Part;
+
+use crate::{Body, Document, End, Model, Setting, Side, Source, TimedValue};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Referent {
+    Block,
+    Port(Side),
+}
+
+/// A path that has changed, as seen from one model.
+#[derive(Clone, Copy)]
+struct Change<'a> {
+    referent: Referent,
+    old: &'a str,
+    new: Option<&'a str>,
+}
+
+impl<'a> Change<'a> {
+    /// Updates a path that ends in a port on `side`, or with `None` in a parameter.
+    /// Gives false if what it names is gone.
+    fn follow(self, path: &mut String, side: Option<Side>) -> bool {
+        let rest = match (self.referent, path.strip_prefix(self.old)) {
+            (Referent::Block, Some(rest)) if rest.starts_with('.') => rest,
+            (Referent::Port(changed), Some("")) if Some(changed) == side => "",
+            _ => return true,
+        };
+        self.new.map(|new| format!("{new}{rest}")).map(|new| *path = new).is_some()
+    }
+
+    fn settings(self, settings: &mut Vec<Setting>) {
+        settings.retain_mut(|setting| self.follow(&mut setting.name, None));
+    }
+
+    fn events(self, events: &mut Vec<TimedValue>, side: Side) {
+        events.retain_mut(|event| self.follow(&mut event.port, Some(side)));
+    }
+
+    /// The same change as the block called `name` sees it, if it lies within that block.
+    fn within(self, name: &str) -> Option<Self> {
+        let inside = |path: &'a str| path.strip_prefix(name)?.strip_prefix('.');
+        Some(Self { old: inside(self.old)?, new: self.new.and_then(inside), ..self })
+    }
+
+    fn end(self, end: &mut End, side: Side) -> bool {
+        // Seen from inside, a model's own input is where a wire starts.
+        let own_side = if side == Side::Input { Side::Output } else { Side::Input };
+        let mut path = end.to_string();
+        let kept = self.follow(&mut path, Some(if end.block.is_empty() { own_side } else { side }));
+        *end = End::parse(&path);
+        kept
+    }
+
+    fn model(self, model: &mut Model) {
+        for case in &mut model.cases {
+            self.settings(&mut case.settings);
+            self.events(&mut case.inputs, Side::Input);
+            self.events(&mut case.expected, Side::Output);
+        }
+        for port in model.inputs.iter_mut().chain(&mut model.outputs) {
+            if !self.follow(&mut port.like, Some(Side::Input)) {
+                port.like.clear();
+            }
+        }
+        match &mut model.body {
+            Body::Coupled(diagram) => {
+                diagram
+                    .links
+                    .retain_mut(|link| self.end(&mut link.from, Side::Output) && self.end(&mut link.to, Side::Input));
+                for block in &mut diagram.blocks {
+                    if let (Some(change), Source::Own(inner)) = (self.within(&block.name), &mut block.source) {
+                        change.settings(&mut block.settings);
+                        block.units.retain_mut(|unit| {
+                            [Side::Input, Side::Output].iter().all(|side| change.follow(&mut unit.name, Some(*side)))
+                        });
+                        change.model(Arc::make_mut(inner));
+                    }
+                }
+            }
+            Body::Atomic(behaviour) => behaviour.functions.retain_mut(|function| match &mut function.part {
+                Part::External(Some(port)) | Part::Reaction(Some(port)) => self.follow(port, Some(Side::Input)),
+                _ => true,
+            }),
+            Body::Table => {}
+        }
+    }
+}
+
+/// Follows a block or port from the path `old` to `new`, or with `None` forgets it.
+pub(super) fn retarget(document: &mut Document, referent: Referent, old: &str, new: Option<&str>) {
+    let change = Change { referent, old, new };
+    let experiment = &mut document.experiment;
+    change.settings(&mut experiment.settings);
+    change.events(&mut experiment.events, Side::Input);
+    experiment.bindings.retain_mut(|binding| change.follow(&mut binding.port, Some(Side::Input)));
+    let side = if let Referent::Port(side) = referent { Some(side) } else { None };
+    experiment.records.retain_mut(|record| change.follow(record, side));
+    if let Source::Own(model) = &mut document.model {
+        change.model(Arc::make_mut(model));
+    }
+}

@@ -1,0 +1,270 @@
+//! A model: its ports and parameters, and a behaviour or a diagram.
+
+use std::fmt;
+use std::sync::Arc;
+
+use maquis_lang::{Part, Type};
+
+use crate::{Line, Passage, TimedValue};
+
+/// A position on the canvas.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Point {
+    pub x: i32,
+    pub y: i32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Side {
+    Input,
+    Output,
+}
+
+impl fmt::Display for Side {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if *self == Self::Input { "input" } else { "output" })
+    }
+}
+
+/// In this and the types below, empty text means that nothing is stated.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Port {
+    pub name: String,
+    pub ty: Type,
+    pub unit: String,
+    /// An input whose unit and type this port shares, whatever is wired there.
+    pub like: String,
+    pub feedback: bool,
+    pub about: Passage,
+    /// Where it stands in its own model's diagram.
+    pub at: Option<Point>,
+    pub line: Line,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum ParameterKind {
+    Value(Type),
+    /// One of these words.
+    Choice(Vec<String>),
+    /// An expression that the block works out during the run.
+    Formula,
+}
+
+impl Default for ParameterKind {
+    fn default() -> Self {
+        Self::Value(Type::Number)
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Parameter {
+    pub name: String,
+    pub kind: ParameterKind,
+    /// `time` stands for the block's time unit.
+    pub unit: String,
+    pub default: String,
+    pub min: Option<f64>,
+    pub max: Option<f64>,
+    pub above: Option<f64>,
+    pub below: Option<f64>,
+    pub about: Passage,
+    pub line: Line,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct State {
+    pub name: String,
+    pub unit: String,
+    pub initial: String,
+    pub about: Passage,
+    pub line: Line,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Function {
+    pub part: Part,
+    pub code: Passage,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Behaviour {
+    pub state: Vec<State>,
+    pub functions: Vec<Function>,
+}
+
+/// A value given to a name.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Setting {
+    pub name: String,
+    pub value: String,
+    pub line: Line,
+}
+
+impl Setting {
+    pub fn new(name: &str, value: &str) -> Self {
+        Self { name: name.into(), value: value.into(), line: Line(None) }
+    }
+
+    /// Gives `name` a value among `settings`, or with `None` takes it away.
+    pub fn put(settings: &mut Vec<Self>, name: &str, value: Option<&str>) {
+        match (settings.iter_mut().find(|setting| setting.name == name), value) {
+            (Some(setting), Some(value)) => *setting = Self::new(name, value),
+            (None, Some(value)) => settings.push(Self::new(name, value)),
+            (_, None) => settings.retain(|setting| setting.name != name),
+        }
+    }
+
+    pub fn find<'a>(settings: &'a [Self], name: &str) -> Option<&'a Self> {
+        settings.iter().rfind(|setting| setting.name == name)
+    }
+}
+
+/// Where a block's model is.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Source {
+    /// A name in the library, or the path of a file from this one.
+    Use(String),
+    Own(Arc<Model>),
+}
+
+/// A model placed in a diagram.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Block {
+    pub name: String,
+    pub source: Source,
+    pub at: Option<Point>,
+    /// Parameter values. They may use the parameters of the model that holds the diagram.
+    pub settings: Vec<Setting>,
+    /// Units for those of its ports that state none.
+    pub units: Vec<Setting>,
+    pub line: Line,
+}
+
+impl Block {
+    pub fn new(name: &str, source: Source, at: Option<Point>) -> Self {
+        Self { name: name.into(), source, at, settings: Vec::new(), units: Vec::new(), line: Line(None) }
+    }
+}
+
+/// A port of a block, or with an empty `block` one of the coupled model itself.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct End {
+    pub block: String,
+    pub port: String,
+}
+
+impl End {
+    /// Reads `port`, `block.port` or `block.inner.port`.
+    pub fn parse(text: &str) -> Self {
+        let (block, port) = text.rsplit_once('.').unwrap_or(("", text));
+        Self { block: block.trim().into(), port: port.trim().into() }
+    }
+}
+
+impl fmt::Display for End {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.block.is_empty() { f.write_str(&self.port) } else { write!(f, "{}.{}", self.block, self.port) }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Link {
+    pub from: End,
+    pub to: End,
+    pub line: Line,
+}
+
+impl Link {
+    pub fn new(from: End, to: End) -> Self {
+        Self { from, to, line: Line(None) }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Diagram {
+    /// In priority order.
+    pub blocks: Vec<Block>,
+    pub links: Vec<Link>,
+}
+
+impl Diagram {
+    pub fn block(&self, name: &str) -> Option<&Block> {
+        self.blocks.iter().find(|block| block.name == name)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Body {
+    Atomic(Behaviour),
+    Coupled(Diagram),
+    /// It sends a column of a file, which its parameters name. No behaviour can read files.
+    Table,
+}
+
+impl Default for Body {
+    fn default() -> Self {
+        Self::Coupled(Diagram::default())
+    }
+}
+
+/// A stored test: timed inputs, and the outputs that they must cause.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Case {
+    pub name: String,
+    pub until: String,
+    pub tolerance: Option<f64>,
+    /// Words of the error that the run must end with.
+    pub fails: String,
+    pub settings: Vec<Setting>,
+    pub inputs: Vec<TimedValue>,
+    pub expected: Vec<TimedValue>,
+    pub line: Line,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Model {
+    pub name: String,
+    pub version: String,
+    pub author: String,
+    /// The unit of its times and those of its blocks. Without one it takes that of its surroundings.
+    pub time_unit: String,
+    pub about: Passage,
+    pub reference: Passage,
+    pub inputs: Vec<Port>,
+    pub outputs: Vec<Port>,
+    pub parameters: Vec<Parameter>,
+    pub body: Body,
+    pub cases: Vec<Case>,
+    pub line: Line,
+}
+
+impl Model {
+    pub fn ports(&self, side: Side) -> &[Port] {
+        if side == Side::Input { &self.inputs } else { &self.outputs }
+    }
+
+    pub fn ports_mut(&mut self, side: Side) -> &mut Vec<Port> {
+        if side == Side::Input { &mut self.inputs } else { &mut self.outputs }
+    }
+
+    pub fn port_position(&self, side: Side, name: &str) -> Option<usize> {
+        self.ports(side).iter().position(|port| port.name == name)
+    }
+
+    pub fn diagram(&self) -> Option<&Diagram> {
+        if let Body::Coupled(diagram) = &self.body { Some(diagram) } else { None }
+    }
+
+    pub fn behaviour(&self) -> Option<&Behaviour> {
+        if let Body::Atomic(behaviour) = &self.body { Some(behaviour) } else { None }
+    }
+
+    /// The word for its kind, as in the XML.
+    pub fn kind(&self) -> &'static str {
+        match self.body {
+            Body::Atomic(_) => "atomic",
+            Body::Coupled(_) => "coupled",
+            Body::Table => "table",
+        }
+    }
+}

@@ -1,0 +1,283 @@
+//! From elements to documents. Nothing that is not understood is passed over.
+
+use std::sync::Arc;
+
+use maquis_kernel::Semantics;
+use maquis_lang::{Part, Type};
+
+use super::FORMAT;
+use super::element::Element;
+use crate::*;
+
+type Read<T> = Result<T, Problem>;
+
+const TYPES: &str = "number, boolean, text, any, a list such as [number], or a record such as {x: number}";
+const IN_ANY_MODEL: [&str; 6] = ["about", "reference", "input", "output", "parameter", "test"];
+const IN_ATOMIC: [&str; 9] =
+    ["state", "functions", "start", "external", "reaction", "advance", "emit", "internal", "confluent"];
+const IN_COUPLED: [&str; 4] = ["child", "eic", "ic", "eoc"];
+
+pub(super) fn document(mut root: Element) -> Read<Document> {
+    if !["model", "experiment"].contains(&root.tag.as_str()) {
+        return Err(root.error(format!(
+            "this is not a Maquis file: it starts with <{}>, and not <model> or <experiment>",
+            root.tag
+        )));
+    }
+    match root.take_count::<u32>("format")? {
+        None | Some(0) => Err(root.error(format!("<{}> needs format=\"{FORMAT}\"", root.tag))),
+        Some(format) if format > FORMAT => Err(root
+            .error(format!("this file has format {format}, and this Maquis reads up to {FORMAT}"))
+            .hint("Install a newer Maquis.")),
+        _ if root.tag == "model" => Ok(Document::new(model(root)?)),
+        _ => experiment(root),
+    }
+}
+
+fn experiment(mut element: Element) -> Read<Document> {
+    let semantics = |text: &str| {
+        [("parallel", Semantics::Parallel), ("classic", Semantics::Classic)]
+            .into_iter()
+            .find(|s| s.0 == text)
+            .map(|s| s.1)
+    };
+    let mut source = Some(element.take("model")).filter(|name| !name.is_empty()).map(Source::Use);
+    let mut experiment = Experiment {
+        time_unit: element.take("time-unit"),
+        tick: element.take("tick"),
+        start: element.take("start"),
+        until: element.take("until"),
+        seed: element.take_count("seed")?.unwrap_or(0),
+        semantics: element.take_as("semantics", "parallel or classic", semantics)?.unwrap_or_default(),
+        max_loops: element.take_count("max-loops")?,
+        max_repeats: element.take_count("max-repeats")?,
+        line: element.line,
+        ..Experiment::default()
+    };
+    for mut child in std::mem::take(&mut element.children) {
+        match child.tag.as_str() {
+            "about" => passage(child, &mut experiment.about)?,
+            "set" => experiment.settings.push(setting(child, "name", "value")?),
+            "input" => experiment.bindings.push(binding(child)?),
+            "event" => experiment.events.push(timed_value(child)?),
+            "record" => experiment.records.push(child.require("name").and_then(|name| child.finish(name))?),
+            "model" => own_model(child, &mut source)?,
+            _ => return Err(child.misplaced("experiment", &["about", "set", "input", "event", "record", "model"])),
+        }
+    }
+    let model = source.ok_or_else(|| {
+        element.error("the experiment has no model").hint("Name one with model=\"…\", or put a <model> in it.")
+    })?;
+    element.finish(Document { model, experiment })
+}
+
+fn own_model(mut element: Element, source: &mut Option<Source>) -> Read<()> {
+    if source.is_some() {
+        return Err(element.error("there is a model here already"));
+    }
+    // A model pasted from a file of its own still has this.
+    element.take("format");
+    *source = Some(Source::Own(Arc::new(model(element)?)));
+    Ok(())
+}
+
+fn model(mut element: Element) -> Read<Model> {
+    let (body, special) = match element.require("type")?.as_str() {
+        "atomic" => (Body::Atomic(Behaviour::default()), &IN_ATOMIC[..]),
+        "coupled" => (Body::Coupled(Diagram::default()), &IN_COUPLED[..]),
+        "table" => (Body::Table, &[][..]),
+        other => return Err(element.error(format!("a model's type is atomic, coupled or table, and not `{other}`"))),
+    };
+    let mut model = Model {
+        name: element.take("name"),
+        version: element.take("version"),
+        author: element.take("author"),
+        time_unit: element.take("time-unit"),
+        body,
+        line: element.line,
+        ..Model::default()
+    };
+    for child in std::mem::take(&mut element.children) {
+        match (child.tag.as_str(), &mut model.body) {
+            ("child", Body::Coupled(diagram)) => diagram.blocks.push(block(child)?),
+            (tag, _) if IN_ANY_MODEL.contains(&tag) || special.contains(&tag) => part(child, &mut model)?,
+            _ => {
+                return Err(
+                    child.misplaced(&format!("model type=\"{}\"", model.kind()), &[special, &IN_ANY_MODEL].concat())
+                );
+            }
+        }
+    }
+    element.finish(model)
+}
+
+/// Reads anything in a model that holds no further model.
+fn part(element: Element, model: &mut Model) -> Read<()> {
+    match (element.tag.as_str(), &mut model.body) {
+        ("about", _) => passage(element, &mut model.about)?,
+        ("reference", _) => passage(element, &mut model.reference)?,
+        ("input", _) => model.inputs.push(port(element, Side::Input)?),
+        ("output", _) => model.outputs.push(port(element, Side::Output)?),
+        ("parameter", _) => model.parameters.push(parameter(element)?),
+        ("test", _) => model.cases.push(case(element)?),
+        ("state", Body::Atomic(behaviour)) => behaviour.state.push(state(element)?),
+        (_, Body::Atomic(behaviour)) => behaviour.functions.push(function(element)?),
+        (_, Body::Coupled(diagram)) => diagram.links.push(link(element)?),
+        (_, Body::Table) => return Err(element.misplaced("model", &IN_ANY_MODEL)),
+    }
+    Ok(())
+}
+
+fn passage(mut element: Element, passage: &mut Passage) -> Read<()> {
+    if !passage.is_empty() {
+        return Err(element.error(format!("<{}> is given twice", element.tag)));
+    }
+    *passage = element.take_text();
+    element.finish(())
+}
+
+fn point(element: &mut Element) -> Read<Option<Point>> {
+    let coordinate = |number: Option<f64>| number.unwrap_or(0.0).round().clamp(-1e6, 1e6) as i32;
+    let (x, y) = (element.take_number("x")?, element.take_number("y")?);
+    Ok(x.or(y).map(|_| Point { x: coordinate(x), y: coordinate(y) }))
+}
+
+fn port(mut element: Element, side: Side) -> Read<Port> {
+    let port = Port {
+        name: element.require("name")?,
+        ty: element.take_as("type", TYPES, Type::parse)?.unwrap_or_default(),
+        unit: element.take("unit"),
+        like: element.take("like"),
+        feedback: side == Side::Input
+            && element.take_as("feedback", "true or false", |text| text.parse().ok())?.unwrap_or(false),
+        about: element.take_text(),
+        at: point(&mut element)?,
+        line: element.line,
+    };
+    element.finish(port)
+}
+
+fn parameter(mut element: Element) -> Read<Parameter> {
+    let kind = |text: &str| {
+        if text == "formula" { Some(ParameterKind::Formula) } else { Type::parse(text).map(ParameterKind::Value) }
+    };
+    let choices =
+        |text: &str| Some(ParameterKind::Choice(text.split(',').map(|choice| choice.trim().to_owned()).collect()));
+    let kind = element.take_as("type", &format!("formula, {TYPES}"), kind)?;
+    let parameter = Parameter {
+        name: element.require("name")?,
+        kind: element.take_as("choices", "", choices)?.or(kind).unwrap_or_default(),
+        unit: element.take("unit"),
+        default: element.take("default"),
+        min: element.take_number("min")?,
+        max: element.take_number("max")?,
+        above: element.take_number("above")?,
+        below: element.take_number("below")?,
+        about: element.take_text(),
+        line: element.line,
+    };
+    element.finish(parameter)
+}
+
+fn state(mut element: Element) -> Read<State> {
+    let (name, unit, initial) = (element.require("name")?, element.take("unit"), element.take("initial"));
+    let state = State { name, unit, initial, about: element.take_text(), line: element.line };
+    element.finish(state)
+}
+
+fn function(mut element: Element) -> Read<Function> {
+    let port = |element: &mut Element| Some(element.take("port")).filter(|port| !port.is_empty());
+    let part = match element.tag.clone().as_str() {
+        "external" => Part::External(port(&mut element)),
+        "reaction" => Part::Reaction(port(&mut element)),
+        "start" => Part::Start,
+        "advance" => Part::Advance,
+        "emit" => Part::Emit,
+        "internal" => Part::Internal,
+        "confluent" => Part::Confluent,
+        _ => Part::Functions,
+    };
+    let function = Function { part, code: element.take_text() };
+    element.finish(function)
+}
+
+fn block(mut element: Element) -> Read<Block> {
+    let mut source = Some(element.take("use")).filter(|name| !name.is_empty()).map(Source::Use);
+    let (name, at) = (element.require("name")?, point(&mut element)?);
+    let (mut settings, mut units) = (Vec::new(), Vec::new());
+    for child in std::mem::take(&mut element.children) {
+        match child.tag.as_str() {
+            "set" => settings.push(setting(child, "name", "value")?),
+            "port" => units.push(setting(child, "name", "unit")?),
+            "model" => own_model(child, &mut source)?,
+            _ => return Err(child.misplaced("child", &["set", "port", "model"])),
+        }
+    }
+    element.finish(())?;
+    let source = source.ok_or_else(|| {
+        element
+            .error(format!("the block `{name}` has no model"))
+            .hint("Name one with use=\"…\", or put a <model> in it.")
+    })?;
+    Ok(Block { name, source, at, settings, units, line: element.line })
+}
+
+fn link(mut element: Element) -> Read<Link> {
+    let link = Link {
+        from: End::parse(&element.require("from")?),
+        to: End::parse(&element.require("to")?),
+        line: element.line,
+    };
+    let right = super::write::coupling(&link);
+    if right != element.tag {
+        let help = format!("Write <{right}>, or name a block's port as `block.port`.");
+        return Err(element
+            .error(format!("a link from `{}` to `{}` is not an <{}>", link.from, link.to, element.tag))
+            .help(help));
+    }
+    element.finish(link)
+}
+
+fn setting(mut element: Element, name: &'static str, value: &'static str) -> Read<Setting> {
+    let setting = Setting { name: element.require(name)?, value: element.take(value), line: element.line };
+    element.finish(setting)
+}
+
+fn timed_value(mut element: Element) -> Read<TimedValue> {
+    let timed = TimedValue {
+        time: element.take("time"),
+        port: element.take("port"),
+        value: element.take("value"),
+        line: element.line,
+    };
+    element.finish(timed)
+}
+
+fn binding(mut element: Element) -> Read<Binding> {
+    let mut binding = Binding { port: element.require("port")?, line: element.line, ..Binding::default() };
+    for key in Reading::KEYS {
+        let text = element.take(key);
+        binding.reading.set(key, &text).map_err(|why| element.error(format!("{key}: {why}")))?;
+    }
+    element.finish(binding)
+}
+
+fn case(mut element: Element) -> Read<Case> {
+    let mut case = Case {
+        name: element.take("name"),
+        until: element.take("until"),
+        tolerance: element.take_number("tolerance")?,
+        fails: element.take("fails"),
+        line: element.line,
+        ..Case::default()
+    };
+    for child in std::mem::take(&mut element.children) {
+        match child.tag.as_str() {
+            "set" => case.settings.push(setting(child, "name", "value")?),
+            "send" => case.inputs.push(timed_value(child)?),
+            "expect" => case.expected.push(timed_value(child)?),
+            _ => return Err(child.misplaced("test", &["set", "send", "expect"])),
+        }
+    }
+    element.finish(case)
+}

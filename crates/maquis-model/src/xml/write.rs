@@ -1,0 +1,165 @@
+//! From documents to elements, always in the same order and spelling.
+
+use maquis_kernel::{Semantics, format_number};
+use maquis_lang::{Part, Type};
+
+use super::FORMAT;
+use super::element::Element;
+use crate::*;
+
+pub(super) fn document(document: &Document) -> Element {
+    let experiment = &document.experiment;
+    if let Some(own) = document.own_model().filter(|_| !document.is_experiment()) {
+        return model(Element::new("model").with("format", FORMAT), own);
+    }
+    let (used, own) = source(&document.model);
+    Element::new("experiment")
+        .with("format", FORMAT)
+        .with("model", used)
+        .with("time-unit", &experiment.time_unit)
+        .with("tick", &experiment.tick)
+        .with("start", &experiment.start)
+        .with("until", &experiment.until)
+        .with_some("seed", Some(experiment.seed).filter(|seed| *seed != 0))
+        .with_some("semantics", (experiment.semantics == Semantics::Classic).then_some("classic"))
+        .with_some("max-loops", experiment.max_loops)
+        .with_some("max-repeats", experiment.max_repeats)
+        .with_all(passage("about", &experiment.about))
+        .with_all(experiment.settings.iter().map(setting))
+        .with_all(experiment.bindings.iter().map(binding))
+        .with_all(experiment.events.iter().map(|event| timed_value("event", event)))
+        .with_all(experiment.records.iter().map(|name| Element::new("record").with("name", name)))
+        .with_all(own)
+}
+
+fn source(source: &Source) -> (&str, Option<Element>) {
+    match source {
+        Source::Use(name) => (name, None),
+        Source::Own(own) => ("", Some(model(Element::new("model"), own))),
+    }
+}
+
+fn model(element: Element, model: &Model) -> Element {
+    let body: Vec<_> = match &model.body {
+        Body::Atomic(behaviour) => {
+            behaviour.state.iter().map(state).chain(behaviour.functions.iter().map(function)).collect()
+        }
+        Body::Coupled(diagram) => diagram.blocks.iter().map(block).chain(diagram.links.iter().map(link)).collect(),
+        Body::Table => Vec::new(),
+    };
+    heading(element, model).with_all(body).with_all(model.cases.iter().map(case))
+}
+
+fn heading(element: Element, model: &Model) -> Element {
+    element
+        .with("type", model.kind())
+        .with("name", &model.name)
+        .with("version", &model.version)
+        .with("author", &model.author)
+        .with("time-unit", &model.time_unit)
+        .with_all(passage("about", &model.about))
+        .with_all(passage("reference", &model.reference))
+        .with_all(model.inputs.iter().map(|input| port("input", input)))
+        .with_all(model.outputs.iter().map(|output| port("output", output)))
+        .with_all(model.parameters.iter().map(parameter))
+}
+
+fn passage(tag: &str, text: &Passage) -> Option<Element> {
+    (!text.is_empty()).then(|| Element::new(tag).with_text(text))
+}
+
+fn placed(element: Element, at: Option<Point>) -> Element {
+    element.with_some("x", at.map(|at| at.x)).with_some("y", at.map(|at| at.y))
+}
+
+fn port(tag: &str, port: &Port) -> Element {
+    let element = Element::new(tag)
+        .with("name", &port.name)
+        .with_some("type", Some(&port.ty).filter(|ty| **ty != Type::Number))
+        .with("unit", &port.unit)
+        .with("like", &port.like)
+        .with_some("feedback", port.feedback.then_some(true));
+    placed(element, port.at).with_text(&port.about)
+}
+
+fn parameter(parameter: &Parameter) -> Element {
+    let element = Element::new("parameter").with("name", &parameter.name);
+    let element = match &parameter.kind {
+        ParameterKind::Value(Type::Number) => element,
+        ParameterKind::Value(ty) => element.with("type", ty),
+        ParameterKind::Choice(choices) => element.with("choices", choices.join(", ")),
+        ParameterKind::Formula => element.with("type", "formula"),
+    };
+    element
+        .with("unit", &parameter.unit)
+        .with("default", &parameter.default)
+        .with_some("min", parameter.min.map(format_number))
+        .with_some("above", parameter.above.map(format_number))
+        .with_some("max", parameter.max.map(format_number))
+        .with_some("below", parameter.below.map(format_number))
+        .with_text(&parameter.about)
+}
+
+fn state(state: &State) -> Element {
+    Element::new("state")
+        .with("name", &state.name)
+        .with("unit", &state.unit)
+        .with("initial", &state.initial)
+        .with_text(&state.about)
+}
+
+fn function(function: &Function) -> Element {
+    match &function.part {
+        Part::External(port) => Element::new("external").with_some("port", port.as_ref()),
+        Part::Reaction(port) => Element::new("reaction").with_some("port", port.as_ref()),
+        part => Element::new(&part.to_string()),
+    }
+    .with_text(&function.code)
+}
+
+fn block(block: &Block) -> Element {
+    let (used, own) = source(&block.source);
+    placed(Element::new("child").with("name", &block.name).with("use", used), block.at)
+        .with_all(block.settings.iter().map(setting))
+        .with_all(
+            block.units.iter().map(|unit| Element::new("port").with("name", &unit.name).with("unit", &unit.value)),
+        )
+        .with_all(own)
+}
+
+/// The DEVS name for a link: external input, external output or internal coupling.
+pub(super) fn coupling(link: &Link) -> &'static str {
+    match (link.from.block.is_empty(), link.to.block.is_empty()) {
+        (true, _) => "eic",
+        (false, true) => "eoc",
+        (false, false) => "ic",
+    }
+}
+
+fn link(link: &Link) -> Element {
+    Element::new(coupling(link)).with("from", &link.from).with("to", &link.to)
+}
+
+fn setting(setting: &Setting) -> Element {
+    Element::new("set").with("name", &setting.name).with("value", &setting.value)
+}
+
+fn timed_value(tag: &str, timed: &TimedValue) -> Element {
+    Element::new(tag).with("time", &timed.time).with("port", &timed.port).with("value", &timed.value)
+}
+
+fn binding(binding: &Binding) -> Element {
+    let settings = Reading::KEYS.into_iter().zip(binding.reading.texts());
+    settings.fold(Element::new("input").with("port", &binding.port), |element, (key, text)| element.with(key, text))
+}
+
+fn case(case: &Case) -> Element {
+    Element::new("test")
+        .with("name", &case.name)
+        .with("until", &case.until)
+        .with_some("tolerance", case.tolerance.map(format_number))
+        .with("fails", &case.fails)
+        .with_all(case.settings.iter().map(setting))
+        .with_all(case.inputs.iter().map(|input| timed_value("send", input)))
+        .with_all(case.expected.iter().map(|expected| timed_value("expect", expected)))
+}
