@@ -75,6 +75,10 @@ impl Clock {
         &self.unit
     }
 
+    pub fn tick(&self) -> &TimeUnit {
+        &self.tick
+    }
+
     pub fn units(&self, time: Time) -> f64 {
         self.length(time.since(Time::ZERO))
     }

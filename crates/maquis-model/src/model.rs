@@ -41,6 +41,19 @@ pub struct Port {
     pub line: Line,
 }
 
+impl Port {
+    /// Its unit, type and role in a few words.
+    pub fn carries(&self) -> String {
+        let words = [
+            (!self.like.is_empty()).then(|| format!("like {}", self.like)),
+            (self.like.is_empty() && (self.unit.is_empty() || self.ty != Type::Number)).then(|| self.ty.to_string()),
+            (!self.unit.is_empty()).then(|| self.unit.clone()),
+            self.feedback.then(|| "feedback".into()),
+        ];
+        words.into_iter().flatten().collect::<Vec<_>>().join(", ")
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum ParameterKind {
     Value(Type),

@@ -1,1 +1,19 @@
+//! From documents and data to a running simulation.
+//!
+//! A document becomes a [`Plan`] (every block found, checked and wired), then a [`Setup`] (with its
+//! data read and its period known), then a [`Run`]. The command line and the window share all three.
 
+pub mod cases;
+pub mod display;
+pub mod plan;
+pub mod results;
+mod run;
+pub mod setup;
+pub mod trace;
+
+pub use plan::Plan;
+pub use run::{Recorder, Run};
+pub use setup::Setup;
+
+/// The stack that a thread needs for the deepest model allowed.
+pub const STACK_BYTES: usize = 64 << 20;

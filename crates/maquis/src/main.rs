@@ -1,1 +1,92 @@
-fn main() {}
+//! The `maquis` program: the window, and the commands that need none.
+
+mod commands;
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use maquis_library::Library;
+use maquis_model::{Problem, Problems};
+
+use crate::commands::{check, inspect, library, open, run, test};
+
+/// Draw, run and step through environmental models.
+///
+/// With no command, the window opens. MODEL is a file, or a name in the library such as hydrology/gr4j.
+#[derive(Parser)]
+#[command(version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Open a model in the window
+    Open(open::Arguments),
+    /// Run a model without a window, and print a summary
+    Run(Box<run::Arguments>),
+    /// List a model's errors and warnings, without running it
+    Check(check::Arguments),
+    /// Run the test cases that are stored with a model
+    Test(test::Arguments),
+    /// Say how a table is read
+    Inspect(inspect::Arguments),
+    /// Look into the library of models
+    #[command(subcommand)]
+    Library(library::Command),
+}
+
+/// Writes to standard output. A reader that has gone away, as `head` does, is no fault.
+fn print(text: impl std::fmt::Display) -> Result<(), Problems> {
+    match writeln!(std::io::stdout(), "{text}") {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Problem::error(format!("cannot print: {error}")).into())
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes to standard error, unless there is nothing to say.
+fn warn(text: impl std::fmt::Display) {
+    let text = text.to_string();
+    if !text.is_empty() {
+        // There is nowhere left to report that this failed.
+        _ = writeln!(std::io::stderr(), "{text}");
+    }
+}
+
+fn dispatch(command: Option<Command>) -> Result<(), Problems> {
+    let library = Library::from_environment();
+    let work = |command: Command| match command {
+        Command::Open(arguments) => open::execute(arguments, library.clone()),
+        Command::Run(arguments) => run::execute(*arguments, &library),
+        Command::Check(arguments) => check::execute(&arguments, &library),
+        Command::Test(arguments) => test::execute(&arguments, &library),
+        Command::Inspect(arguments) => inspect::execute(&arguments),
+        Command::Library(command) => library::execute(command, &library),
+    };
+    match command.unwrap_or(Command::Open(open::Arguments::default())) {
+        // Some systems allow windows on the first thread alone.
+        command @ Command::Open(_) => work(command),
+        command => std::thread::scope(|scope| {
+            let thread =
+                std::thread::Builder::new().stack_size(maquis_run::STACK_BYTES).spawn_scoped(scope, || work(command));
+            let thread = thread.map_err(|error| Problem::error(format!("cannot start work: {error}")))?;
+            thread
+                .join()
+                .unwrap_or_else(|_| Err(Problem::error("Maquis has failed, through a fault of its own").into()))
+        }),
+    }
+}
+
+fn main() -> ExitCode {
+    match dispatch(Arguments::parse().command) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(problems) => {
+            warn(problems);
+            ExitCode::FAILURE
+        }
+    }
+}

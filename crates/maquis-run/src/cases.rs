@@ -1,0 +1,174 @@
+//! Running the test cases that are stored with a model.
+
+use std::fmt;
+use std::sync::Arc;
+
+use maquis_kernel::{Time, Value};
+use maquis_lang::Clock;
+use maquis_library::Library;
+use maquis_model::{Case, Document, Experiment, Problems, Side, Source};
+
+use crate::setup::Extras;
+use crate::{Plan, Recorder, Run, Setup};
+
+/// How far a number may be from the one expected, unless the case says: relative, or absolute below 1.
+const TOLERANCE: f64 = 1e-9;
+
+/// How what came out differs from what was expected. Times are as people read them.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Difference {
+    WrongValue {
+        port: String,
+        time: String,
+        expected: Value,
+        found: Value,
+    },
+    WrongTime {
+        port: String,
+        value: Value,
+        expected: String,
+        found: String,
+    },
+    Missing {
+        port: String,
+        time: String,
+        value: Value,
+    },
+    Unexpected {
+        port: String,
+        time: String,
+        value: Value,
+    },
+    /// The case could not run to its end.
+    Stopped(Problems),
+    /// The case should have ended with an error that holds these words.
+    DidNotFail(String),
+}
+
+impl fmt::Display for Difference {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::WrongValue { port, time, expected, found } => {
+                write!(f, "wrong value: {port} at {time} is {found}, and should be {expected}")
+            }
+            Self::WrongTime { port, value, expected, found } => {
+                write!(f, "wrong time: {port} sends {value} at {found}, and should at {expected}")
+            }
+            Self::Missing { port, time, value } => write!(f, "missing: {port} should send {value} at {time}"),
+            Self::Unexpected { port, time, value } => write!(f, "unexpected: {port} sends {value} at {time}"),
+            Self::Stopped(problems) => problems.fmt(f),
+            Self::DidNotFail(words) => write!(f, "the run should stop with “{words}”, and does not"),
+        }
+    }
+}
+
+/// A value on a port of the plan.
+type Sent = (usize, Time, Value);
+
+impl Recorder for Vec<Sent> {
+    fn passed(&mut self, run: &Run, port: usize, value: &Value) {
+        self.push((port, run.now(), value.clone()));
+    }
+}
+
+/// Runs one case of the top model of `plan`. It passes if there are no differences.
+///
+/// The case supplies the inputs, the parameter values and the stop time. The plan's experiment
+/// supplies only the clock, the seed, the semantics and the limits.
+pub fn run(plan: &Plan, library: &Library, case: &Case) -> Vec<Difference> {
+    let watched = case.expected.iter().map(|expected| expected.port.clone()).collect();
+    let experiment = Experiment {
+        until: case.until.clone(),
+        settings: case.settings.clone(),
+        events: case.inputs.clone(),
+        bindings: Vec::new(),
+        records: watched,
+        line: case.line,
+        ..plan.document.experiment.clone()
+    };
+    let plan =
+        Plan::new(&Document { model: Source::Own(plan.top().model.clone()), experiment }, &plan.top().origin, library);
+    match (Setup::new(plan, &Extras::default()).and_then(|setup| compare(Arc::new(setup), case)), case.fails.as_str()) {
+        (Ok(differences), "") => differences,
+        (Ok(_), words) => vec![Difference::DidNotFail(words.into())],
+        (Err(problems), words)
+            if !words.is_empty() && problems.0.iter().any(|problem| problem.message.contains(words)) =>
+        {
+            Vec::new()
+        }
+        (Err(problems), _) => vec![Difference::Stopped(problems)],
+    }
+}
+
+fn compare(setup: Arc<Setup>, case: &Case) -> Result<Vec<Difference>, Problems> {
+    let read = |expected| {
+        setup.plan.timed(expected, Side::Output, &setup.clock).map_err(|problem| problem.in_file(&setup.plan.origin))
+    };
+    let expected = case.expected.iter().map(read).collect::<Result<Vec<_>, _>>()?;
+    let (mut run, mut found) = (Run::new(setup.clone(), false, Arc::default())?, Vec::<Sent>::new());
+    while run.next_time().is_some() {
+        run.step(&mut (), &mut found)?;
+    }
+    // A case speaks only of the outputs that it names. One that names none expects silence.
+    found.retain(|sent| expected.is_empty() || expected.iter().any(|expected| expected.0 == sent.0));
+    Ok(differences(expected, found, case.tolerance.unwrap_or(TOLERANCE), &setup.plan, &setup.clock))
+}
+
+fn alike(a: &Value, b: &Value, tolerance: f64) -> bool {
+    let all = |a: &[Value], b: &[Value]| a.len() == b.len() && a.iter().zip(b).all(|(a, b)| alike(a, b, tolerance));
+    match (a, b) {
+        (Value::Number(a), Value::Number(b)) => {
+            a == b || a.is_nan() && b.is_nan() || a.is_finite() && (a - b).abs() <= tolerance * a.abs().max(1.0)
+        }
+        (Value::List(a), Value::List(b)) => all(a, b),
+        (Value::Record(a), Value::Record(b)) => a.names == b.names && all(&a.values, &b.values),
+        _ => a == b,
+    }
+}
+
+fn differences(
+    mut expected: Vec<Sent>,
+    found: Vec<Sent>,
+    tolerance: f64,
+    plan: &Plan,
+    clock: &Clock,
+) -> Vec<Difference> {
+    expected.sort_by_key(|sent| sent.1);
+    let mut found: std::collections::VecDeque<_> = found.into();
+    // Takes out the pairs that agree in port, and in time or value or both.
+    let mut pair_off = |same_time: bool, same_value: bool| {
+        let mut pairs = Vec::new();
+        expected.retain(|wanted| {
+            let agrees = |sent: &Sent| {
+                sent.0 == wanted.0
+                    && (!same_time || sent.1 == wanted.1)
+                    && (!same_value || alike(&wanted.2, &sent.2, tolerance))
+            };
+            let partner = found.iter().position(agrees).and_then(|position| found.remove(position));
+            partner.map(|sent| pairs.push((wanted.clone(), sent))).is_none()
+        });
+        pairs
+    };
+    pair_off(true, true);
+    let (name, when) = (|port: usize| plan.port_path(port), |time: Time| clock.describe(time));
+    let mut listed = Vec::new();
+    for ((port, time, expected), (_, _, found)) in pair_off(true, false) {
+        listed.push((time, Difference::WrongValue { port: name(port), time: when(time), expected, found }));
+    }
+    for ((port, time, value), (_, other, _)) in pair_off(false, true) {
+        listed
+            .push((time, Difference::WrongTime { port: name(port), value, expected: when(time), found: when(other) }));
+    }
+    listed.extend(
+        expected
+            .into_iter()
+            .map(|(port, time, value)| (time, Difference::Missing { port: name(port), time: when(time), value })),
+    );
+    listed.extend(
+        found
+            .into_iter()
+            .map(|(port, time, value)| (time, Difference::Unexpected { port: name(port), time: when(time), value })),
+    );
+    listed.sort_by_key(|entry| entry.0);
+    listed.into_iter().map(|entry| entry.1).collect()
+}

@@ -1,0 +1,37 @@
+//! Numbers and values, shortened for people to read. Files always get every digit.
+
+use maquis_kernel::{Value, format_number};
+
+/// How many items of a list, or characters of a text, are shown.
+const ITEMS: usize = 6;
+const LETTERS: usize = 60;
+
+/// The number to five significant digits, or whole if it has more before its point.
+pub fn short_number(number: f64) -> String {
+    let rounded = if (1e5..1e12).contains(&number.abs()) {
+        number.round()
+    } else {
+        format!("{number:.4e}").parse().unwrap_or(number)
+    };
+    format_number(if rounded == 0.0 { 0.0 } else { rounded })
+}
+
+pub fn short_value(value: &Value) -> String {
+    let listed = |shown: Vec<String>, count: usize| {
+        shown.join(", ") + &if count > ITEMS { format!(", … {count} in all") } else { String::new() }
+    };
+    match value {
+        Value::Number(number) => short_number(*number),
+        Value::Bool(truth) => truth.to_string(),
+        Value::Text(text) if text.chars().nth(LETTERS).is_some() => {
+            format!("{}…", text.chars().take(LETTERS).collect::<String>())
+        }
+        Value::Text(text) if text.is_empty() => "\"\"".into(),
+        Value::Text(text) => text.replace('\n', " "),
+        Value::List(items) => format!("[{}]", listed(items.iter().take(ITEMS).map(short_value).collect(), items.len())),
+        Value::Record(record) => {
+            let fields = record.fields().take(ITEMS).map(|(name, value)| format!("{name}: {}", short_value(value)));
+            format!("{{{}}}", listed(fields.collect(), record.values.len()))
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! A document with every model that it uses found, every parameter worked out, and every wire checked.
+
+mod expand;
+mod parameters;
+mod wiring;
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use maquis_kernel::{Conversion, Value};
+use maquis_lang::units::Unit;
+use maquis_lang::{Program, TimeUnit, Type, did_you_mean};
+use maquis_library::{Library, Loaded, Origin};
+use maquis_model::{Document, End, Line, Model, Port, Problem, Problems, Side};
+
+/// One use of a model. The first is the top model, and a parent comes before its children.
+#[derive(Clone, Debug)]
+pub struct Instance {
+    pub name: String,
+    /// Names from the top down, joined by dots; empty for the top model.
+    pub path: String,
+    pub parent: Option<usize>,
+    /// In priority order.
+    pub children: Vec<usize>,
+    pub model: Arc<Model>,
+    /// The file that defines the model.
+    pub origin: Origin,
+    /// The name that it is used by, unless it is written out in place.
+    pub used: Option<String>,
+    /// Its model could not be read, and an empty one with the same wired ports stands in.
+    pub missing: bool,
+    pub time_unit: TimeUnit,
+    /// One for each parameter; `None` where it is at fault. A formula is its text.
+    pub values: Vec<Option<Value>>,
+    /// Its inputs, then its outputs, in [`Plan::ports`].
+    pub ports: Range<usize>,
+    pub program: Option<Arc<Program>>,
+    /// The document that names its data file, if it is a table source.
+    pub(crate) data_origin: Origin,
+}
+
+/// One port of one instance, with what it turns out to carry.
+#[derive(Clone, Debug)]
+pub struct PlannedPort {
+    pub instance: usize,
+    pub side: Side,
+    pub position: usize,
+    pub unit: Option<Unit>,
+    pub ty: Type,
+}
+
+#[derive(Clone, Debug)]
+pub struct Wire {
+    /// The instance whose diagram it is in.
+    pub owner: usize,
+    /// Positions in [`Plan::ports`].
+    pub from: usize,
+    pub to: usize,
+    /// Or why the two ends do not fit.
+    pub conversion: Result<Conversion, String>,
+    pub(crate) line: Line,
+}
+
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub document: Document,
+    pub origin: Origin,
+    pub instances: Vec<Instance>,
+    pub ports: Vec<PlannedPort>,
+    pub wires: Vec<Wire>,
+    /// Every other document that was read.
+    pub used: Vec<Arc<Loaded>>,
+    pub problems: Problems,
+    paths: HashMap<String, usize>,
+}
+
+impl Plan {
+    /// There is always a plan, so that a faulty model can be drawn. It can run if it has no errors.
+    pub fn new(document: &Document, origin: &Origin, library: &Library) -> Self {
+        let mut plan = expand::expand(document, origin, library);
+        plan.lay_wires();
+        let clashes = plan.resolve_wires();
+        plan.problems.0.extend(clashes.0);
+        // Every use of a faulty model finds the same fault.
+        let mut seen = std::collections::HashSet::new();
+        plan.problems.0.retain(|problem| {
+            let place = &problem.place;
+            place.line.is_none() || seen.insert((problem.message.clone(), place.file.clone(), place.line))
+        });
+        plan
+    }
+
+    pub fn top(&self) -> &Instance {
+        &self.instances[0]
+    }
+
+    pub fn instance_at(&self, path: &str) -> Option<usize> {
+        self.paths.get(path).copied()
+    }
+
+    /// The position in [`Plan::ports`] of one of an instance's ports.
+    pub fn port(&self, instance: usize, side: Side, name: &str) -> Option<usize> {
+        let instance = &self.instances[instance];
+        let before = if side == Side::Output { instance.model.inputs.len() } else { 0 };
+        Some(instance.ports.start + before + instance.model.port_position(side, name)?)
+    }
+
+    pub fn ports_of(&self, instance: usize, side: Side) -> Range<usize> {
+        let Instance { ports, model, .. } = &self.instances[instance];
+        let middle = ports.start + model.inputs.len();
+        if side == Side::Input { ports.start..middle } else { middle..ports.end }
+    }
+
+    /// The port as its model declares it.
+    pub fn declared(&self, port: usize) -> &Port {
+        let port = &self.ports[port];
+        &self.instances[port.instance].model.ports(port.side)[port.position]
+    }
+
+    /// The path of a port from the top, such as `soil.level`.
+    pub fn port_path(&self, port: usize) -> String {
+        End { block: self.instances[self.ports[port].instance].path.clone(), port: self.declared(port).name.clone() }
+            .to_string()
+    }
+
+    /// The block at a path from `within`, or a problem that lists the choices.
+    pub fn find_block(&self, within: usize, path: &str) -> Result<usize, Problem> {
+        path.split('.').filter(|name| !name.is_empty()).try_fold(within, |parent, name| {
+            let parent = &self.instances[parent];
+            let names = parent.children.iter().map(|child| self.instances[*child].name.as_str());
+            let child = self.instance_at(&End { block: parent.path.clone(), port: name.into() }.to_string());
+            child.ok_or_else(|| Problem::error(format!("there is no block `{name}`")).help(did_you_mean(name, names)))
+        })
+    }
+
+    /// The port at a path from `within`, or a problem that lists the choices.
+    pub fn find_port(&self, within: usize, end: &End, side: Side) -> Result<usize, Problem> {
+        let instance = self.find_block(within, &end.block)?;
+        self.port(instance, side, &end.port).ok_or_else(|| {
+            let owner = if end.block.is_empty() { "the model".into() } else { format!("`{}`", end.block) };
+            let names = self.instances[instance].model.ports(side).iter().map(|port| port.name.as_str());
+            Problem::error(format!("{owner} has no {side} `{}`", end.port)).help(did_you_mean(&end.port, names))
+        })
+    }
+
+    /// Places a problem in an instance's model.
+    pub(crate) fn locate(&self, instance: usize, problem: Problem) -> Problem {
+        let instance = &self.instances[instance];
+        problem.in_block(&instance.path).in_file(&instance.origin)
+    }
+}

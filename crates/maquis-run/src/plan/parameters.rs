@@ -1,0 +1,103 @@
+//! Working out the parameters of one instance.
+
+use std::rc::Rc;
+
+use maquis_kernel::Value;
+use maquis_lang::units::Unit;
+use maquis_lang::{TimeUnit, Type, did_you_mean};
+use maquis_library::Origin;
+use maquis_model::{Model, Parameter, Problem, Problems, Setting, check};
+
+/// The parameters that the settings in one model may use.
+#[derive(Clone)]
+pub(super) struct Scope {
+    pub(super) origin: Origin,
+    pub(super) values: Vec<(String, Value)>,
+    pub(super) units: Vec<Option<Unit>>,
+    /// One of its parameters is at fault, so settings that use it fail for no reason of their own.
+    pub(super) faulty: bool,
+}
+
+impl Default for Scope {
+    fn default() -> Self {
+        Self { origin: Origin::Unsaved, values: Vec::new(), units: Vec::new(), faulty: false }
+    }
+}
+
+/// A setting, with the scope that it was written in.
+pub(super) struct Given {
+    pub(super) setting: Setting,
+    pub(super) scope: Rc<Scope>,
+}
+
+impl Given {
+    pub(super) fn all(settings: &[Setting], scope: &Rc<Scope>) -> impl Iterator<Item = Self> {
+        settings.iter().map(|setting| Self { setting: setting.clone(), scope: scope.clone() })
+    }
+
+    /// If it is meant for something in `block`, drops that name from its path and gives true.
+    pub(super) fn enter(&mut self, block: &str) -> bool {
+        let rest = self.setting.name.strip_prefix(block).and_then(|rest| rest.strip_prefix('.')).map(String::from);
+        rest.map(|rest| self.setting.name = rest).is_some()
+    }
+
+    pub(super) fn locate(&self, problem: Problem) -> Problem {
+        problem.at(self.setting.line).in_file(&self.scope.origin)
+    }
+}
+
+fn evaluate(parameter: &Parameter, unit: Option<&Unit>, text: &str, scope: &Scope) -> Result<Value, Problem> {
+    let Some(ty) = parameter.value_type() else { return Ok(text.into()) };
+    let mut value = check::value(text, &ty, unit, &scope.values)?;
+    // A parameter that is handed straight down keeps its meaning, and so changes its number.
+    let handed_down =
+        scope.values.iter().zip(&scope.units).find(|((name, _), _)| name == text.trim() && ty == Type::Number);
+    if let (Some((_, Some(from))), Some(to), Value::Number(number)) = (handed_down, unit, &mut value) {
+        *number = from.conversion_to(to).map_err(Problem::error)?.apply(*number);
+    }
+    parameter.admit(&value)?;
+    Ok(value)
+}
+
+/// The value of each parameter, and the scope that they make. Of several in `given`, the last wins.
+pub(super) fn work_out(
+    model: &Model,
+    origin: &Origin,
+    time_unit: &TimeUnit,
+    given: &[Given],
+    problems: &mut Problems,
+) -> (Vec<Option<Value>>, Scope) {
+    for given in
+        given.iter().filter(|given| model.parameters.iter().all(|parameter| parameter.name != given.setting.name))
+    {
+        let name = &given.setting.name;
+        let help = did_you_mean(name, model.parameters.iter().map(|parameter| parameter.name.as_str()));
+        problems.push(given.locate(Problem::error(format!("there is no parameter `{name}`")).help(help)));
+    }
+    let mut own = Scope { origin: origin.clone(), ..Scope::default() };
+    let mut values = Vec::new();
+    for parameter in &model.parameters {
+        let unit =
+            check::unit(if parameter.unit == "time" { time_unit.name() } else { &parameter.unit }).ok().flatten();
+        let given = given.iter().rfind(|given| given.setting.name == parameter.name);
+        let (text, scope) = given.map_or((&parameter.default, &own), |given| (&given.setting.value, &given.scope));
+        let value = evaluate(parameter, unit.as_ref(), text, scope).map_err(|problem| {
+            let problem =
+                Problem { message: format!("parameter `{}`: {}", parameter.name, problem.message), ..problem };
+            given.map_or_else(
+                || problem.clone().at(parameter.line).in_file(origin),
+                |given| given.locate(problem.clone()),
+            )
+        });
+        let value = if scope.faulty { value.ok() } else { problems.keep(value) };
+        match &value {
+            Some(value) => {
+                own.values.push((parameter.name.clone(), value.clone()));
+                own.units.push(unit);
+            }
+            None => own.faulty = true,
+        }
+        values.push(value);
+    }
+    (values, own)
+}

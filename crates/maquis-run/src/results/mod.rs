@@ -1,0 +1,183 @@
+//! Running to the end, and writing the result files.
+
+mod folder;
+mod manifest;
+mod tables;
+
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use maquis_kernel::{Time, Value};
+use maquis_model::{Problem, Side};
+
+pub use self::folder::Folder;
+use self::tables::{OutputsTable, SeriesTable};
+pub use self::tables::{TraceTable, cell};
+use crate::setup::Quantity;
+use crate::trace::Tracer;
+use crate::{Recorder, Run, Setup};
+
+/// The figures of one channel, over its rows of `series.csv`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Figures {
+    pub count: u64,
+    /// How many of them are finite numbers. The figures below are of those.
+    pub numbers: u64,
+    pub min: f64,
+    pub max: f64,
+    pub sum: f64,
+    pub last: Option<Value>,
+    /// When the first number that is not finite appeared.
+    pub first_broken: Option<Time>,
+}
+
+impl Figures {
+    fn add(&mut self, time: Time, value: &Value) {
+        match value.number() {
+            Some(number) if number.is_finite() => {
+                (self.min, self.max) =
+                    if self.numbers == 0 { (number, number) } else { (self.min.min(number), self.max.max(number)) };
+                (self.numbers, self.sum) = (self.numbers + 1, self.sum + number);
+            }
+            Some(_) => self.first_broken = self.first_broken.or(Some(time)),
+            None => {}
+        }
+        (self.count, self.last) = (self.count + 1, Some(value.clone()));
+    }
+}
+
+#[derive(Debug)]
+pub struct Outcome {
+    pub reached: Time,
+    pub steps: u64,
+    pub transitions: u64,
+    /// One for each of the setup's channels.
+    pub figures: Vec<Figures>,
+    /// Why the run stopped short. The files then hold the results so far.
+    pub failure: Option<Problem>,
+}
+
+/// Where a run's results go.
+#[derive(Default)]
+pub struct Destination<'a> {
+    pub folder: Option<Folder>,
+    /// For the trace, if there is no folder.
+    pub trace: Option<&'a mut dyn io::Write>,
+}
+
+struct Recording {
+    /// What each channel has had in this instant.
+    row: Vec<Option<Value>>,
+    figures: Vec<Figures>,
+    tables: Option<(SeriesTable, OutputsTable)>,
+    /// The first write that failed.
+    written: io::Result<()>,
+}
+
+impl Recording {
+    fn write(&mut self, write: impl FnOnce(&mut (SeriesTable, OutputsTable), &[Option<Value>]) -> io::Result<()>) {
+        if let (Some(tables), Ok(())) = (&mut self.tables, &self.written) {
+            self.written = write(tables, &self.row);
+        }
+    }
+}
+
+impl Recorder for Recording {
+    fn passed(&mut self, run: &Run, port: usize, value: &Value) {
+        for (_, slot) in
+            run.setup.channels.iter().zip(&mut self.row).filter(|(channel, _)| channel.quantity == Quantity::Port(port))
+        {
+            *slot = Some(value.clone());
+        }
+        if run.setup.plan.ports_of(0, Side::Output).contains(&port) {
+            self.write(|(_, outputs), _| outputs.add(&run.setup, run.now(), port, value));
+        }
+    }
+
+    fn instant_ended(&mut self, run: &Run) {
+        let mut news = self.row.iter().any(Option::is_some);
+        for ((channel, slot), figures) in run.setup.channels.iter().zip(&mut self.row).zip(&self.figures) {
+            if let Quantity::State { instance, variable } = channel.quantity {
+                *slot = run.state_variable(instance, variable);
+                news |= *slot != figures.last;
+            }
+        }
+        if news {
+            self.write(|(series, _), row| series.add(&run.setup, run.now(), row));
+        }
+        for (value, figures) in self.row.iter_mut().zip(&mut self.figures) {
+            value.take().filter(|_| news).iter().for_each(|value| figures.add(run.now(), value));
+        }
+    }
+}
+
+pub(crate) fn cannot_write(path: &Path, error: &io::Error) -> Problem {
+    Problem::error(format!("cannot write `{}`: {}", path.display(), maquis_data::files::explain(error)))
+}
+
+/// Runs to the end, or until `interrupt` is raised. `progress` is told the time now and then.
+pub fn run(
+    setup: &Arc<Setup>,
+    destination: Destination,
+    interrupt: &Arc<AtomicBool>,
+    mut progress: impl FnMut(&Run),
+) -> Result<Outcome, Problem> {
+    let mut run = Run::new(setup.clone(), false, interrupt.clone())?;
+    let Destination { mut folder, trace } = destination;
+    let path = folder.as_ref().map_or(Path::new("the trace"), Folder::path).to_owned();
+    let failed = |error: io::Error| cannot_write(&path, &error);
+    let open = |folder: &mut Folder| {
+        Ok((SeriesTable::new(setup, folder.create("series.csv")?)?, OutputsTable::new(folder.create("outputs.csv")?)?))
+    };
+    let tables = folder.as_mut().map(open).transpose().map_err(failed)?;
+    let mut trace_file = folder
+        .as_mut()
+        .filter(|folder| folder.trace)
+        .map(|folder| folder.create("trace.csv"))
+        .transpose()
+        .map_err(failed)?;
+    let sink = match trace {
+        Some(sink) => Some(sink as &mut dyn io::Write),
+        None => trace_file.as_mut().map(|file| file as &mut dyn io::Write),
+    };
+    let mut trace = sink.map(|sink| TraceTable::new(setup, sink)).transpose().map_err(failed)?;
+
+    let channels = setup.channels.len();
+    let mut recording =
+        Recording { row: vec![None; channels], figures: vec![Figures::default(); channels], tables, written: Ok(()) };
+    let (mut tracer, mut failure) = (Tracer::default(), None);
+    while run.next_time().is_some() && failure.is_none() && recording.written.is_ok() {
+        failure = match &mut trace {
+            _ if interrupt.load(Ordering::Relaxed) => {
+                Some(Problem::error(format!("interrupted at {}", setup.clock.describe(run.now()))))
+            }
+            None => run.step(&mut (), &mut recording).err(),
+            Some(table) => {
+                tracer.step = run.steps() + 1;
+                let failure = run.step(&mut tracer, &mut recording).err();
+                tracer.entries.drain(..).try_for_each(|entry| table.add(setup, &entry)).map_err(failed)?;
+                failure
+            }
+        };
+        progress(&run);
+    }
+    if failure.is_some() || run.steps() == 0 {
+        recording.instant_ended(&run);
+    }
+    recording.write(|(series, outputs), _| series.finish().and_then(|()| outputs.finish()));
+    recording.written.and(trace.map_or(Ok(()), |mut table| table.finish())).map_err(failed)?;
+    let outcome = Outcome {
+        reached: run.now(),
+        steps: run.steps(),
+        transitions: run.transitions(),
+        figures: recording.figures,
+        failure,
+    };
+    if let Some(folder) = folder {
+        let manifest = manifest::describe(setup, &outcome, &folder.names());
+        folder.finish(&manifest).map_err(failed)?;
+    }
+    Ok(outcome)
+}

@@ -1,0 +1,114 @@
+//! The CSV files of a run.
+
+use std::fs::File;
+use std::io::{self, Write};
+
+use maquis_data::as_spreadsheet_text;
+use maquis_kernel::{Time, Value, format_number};
+use maquis_model::Side;
+
+use crate::Setup;
+use crate::trace::{Entry, kind_name};
+
+/// A value as a CSV cell. Numbers read back exactly, and text stays text.
+pub fn cell(value: &Value) -> String {
+    value.text().map_or_else(|| value.to_string(), |text| as_spreadsheet_text(text).into())
+}
+
+fn time_cell(setup: &Setup, time: Time) -> String {
+    format_number(setup.clock.units(time))
+}
+
+/// The `time` cell, and the `date` cell if there is a calendar.
+fn when(setup: &Setup, time: Time, hours: bool) -> impl Iterator<Item = String> + use<> {
+    let date = setup.clock.start.map(|_| match setup.clock.date(time) {
+        Some(date) if hours || date.time() != jiff::civil::Time::midnight() => date.to_string(),
+        Some(date) => date.date().to_string(),
+        None => String::new(),
+    });
+    std::iter::once(time_cell(setup, time)).chain(date)
+}
+
+fn when_header(setup: &Setup) -> impl Iterator<Item = String> + use<> {
+    ["time", "date"].into_iter().take(1 + usize::from(setup.clock.start.is_some())).map(String::from)
+}
+
+/// Whether the data have times of day, so that midnight should be written with one as well.
+fn has_hours(setup: &Setup) -> bool {
+    let timed = |time: Time| setup.clock.date(time).is_some_and(|date| date.time() != jiff::civil::Time::midnight());
+    timed(Time::ZERO) || setup.feeds.iter().any(|feed| feed.events.iter().take(100).any(|event| timed(event.0)))
+}
+
+pub(super) struct SeriesTable {
+    writer: csv::Writer<File>,
+    hours: bool,
+}
+
+impl SeriesTable {
+    pub(super) fn new(setup: &Setup, file: File) -> io::Result<Self> {
+        let mut writer = csv::Writer::from_writer(file);
+        writer.write_record(
+            when_header(setup).chain(setup.channels.iter().map(|channel| as_spreadsheet_text(&channel.name).into())),
+        )?;
+        Ok(Self { writer, hours: has_hours(setup) })
+    }
+
+    pub(super) fn add(&mut self, setup: &Setup, time: Time, row: &[Option<Value>]) -> io::Result<()> {
+        let cells = row.iter().map(|value| value.as_ref().map(cell).unwrap_or_default());
+        Ok(self.writer.write_record(when(setup, time, self.hours).chain(cells))?)
+    }
+
+    pub(super) fn finish(&mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
+}
+
+pub(super) struct OutputsTable(csv::Writer<File>);
+
+impl OutputsTable {
+    pub(super) fn new(file: File) -> io::Result<Self> {
+        let mut writer = csv::Writer::from_writer(file);
+        writer.write_record(["time", "port", "value"])?;
+        Ok(Self(writer))
+    }
+
+    pub(super) fn add(&mut self, setup: &Setup, time: Time, port: usize, value: &Value) -> io::Result<()> {
+        Ok(self.0.write_record([&time_cell(setup, time), &setup.plan.declared(port).name, &cell(value)])?)
+    }
+
+    pub(super) fn finish(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+pub struct TraceTable<W: Write> {
+    writer: csv::Writer<W>,
+    hours: bool,
+}
+
+impl<W: Write> TraceTable<W> {
+    pub fn new(setup: &Setup, sink: W) -> io::Result<Self> {
+        let mut writer = csv::Writer::from_writer(sink);
+        let rest = ["step", "block", "transition", "inputs", "outputs", "before", "after", "next"].map(String::from);
+        writer.write_record(when_header(setup).chain(rest))?;
+        Ok(Self { writer, hours: has_hours(setup) })
+    }
+
+    pub fn add(&mut self, setup: &Setup, entry: &Entry) -> io::Result<()> {
+        let rest = [
+            entry.step.to_string(),
+            as_spreadsheet_text(&setup.actor_name(setup.actor(entry.component))).into(),
+            kind_name(entry.kind).into(),
+            entry.messages(setup, Side::Input, Value::to_string),
+            entry.messages(setup, Side::Output, Value::to_string),
+            entry.before.to_string(),
+            entry.after.to_string(),
+            if entry.next == Time::NEVER { "never".into() } else { time_cell(setup, entry.next) },
+        ];
+        Ok(self.writer.write_record(when(setup, entry.time, self.hours).chain(rest))?)
+    }
+
+    pub fn finish(&mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
+}

@@ -1,0 +1,261 @@
+//! A setup, running on the kernel.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use maquis_kernel::{
+    ComponentId, Error, Input, Interface, Network, Observer, PortId, Settings, Simulator, Time, Value,
+};
+use maquis_lang::{Block, DEFAULT_MAX_LOOPS, RunMistake};
+use maquis_model::{Body, Model, Problem, Side, check};
+
+use crate::Setup;
+use crate::setup::{Quantity, Replay};
+
+/// How many instants a run without a stop time may have. Many models would never end by themselves.
+const MAX_OPEN_INSTANTS: u64 = 1_000_000;
+
+/// Receives what a run records.
+pub trait Recorder {
+    /// A value passed a port that is watched: a channel, an output of the top model, or with
+    /// `every_port` any at all. `port` is a position in the plan.
+    fn passed(&mut self, run: &Run, port: usize, value: &Value);
+
+    /// Nothing more will happen at the present time.
+    fn instant_ended(&mut self, _run: &Run) {}
+}
+
+impl Recorder for () {
+    fn passed(&mut self, _: &Run, _: usize, _: &Value) {}
+}
+
+pub struct Run {
+    pub setup: Arc<Setup>,
+    pub(crate) simulator: Simulator,
+    /// By instance.
+    components: Vec<ComponentId>,
+    /// The port of the plan at each tap.
+    taps: Vec<usize>,
+    pub(crate) instants: u64,
+}
+
+/// What a kernel component stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Actor {
+    Instance(usize),
+    /// What feeds this port of the plan from outside.
+    Feed(usize),
+}
+
+fn interface(model: &Model) -> Arc<Interface> {
+    let inputs = model.inputs.iter().map(|port| Input { name: port.name.clone(), feedback: port.feedback }).collect();
+    Arc::new(Interface { inputs, outputs: model.outputs.iter().map(|port| port.name.clone()).collect() })
+}
+
+impl Setup {
+    /// The feeds that come from outside the model. They are the first components after the root,
+    /// so that in Classic DEVS an input goes before an internal event at the same time.
+    fn outer_feeds(&self) -> impl Iterator<Item = &crate::setup::Feed> {
+        self.feeds.iter().filter(|feed| self.plan.ports[feed.port].side == Side::Input)
+    }
+
+    pub fn actor(&self, component: ComponentId) -> Actor {
+        let index = component.index().saturating_sub(1);
+        match self.outer_feeds().nth(index) {
+            Some(feed) => Actor::Feed(feed.port),
+            None => Actor::Instance(index - self.outer_feeds().count()),
+        }
+    }
+
+    /// A name for traces and queues.
+    pub fn actor_name(&self, actor: Actor) -> String {
+        match actor {
+            Actor::Instance(0) if self.plan.top().model.name.is_empty() => "model".into(),
+            Actor::Instance(0) => self.plan.top().model.name.clone(),
+            Actor::Instance(instance) => self.plan.instances[instance].path.clone(),
+            Actor::Feed(port) => format!("input {}", self.plan.port_path(port)),
+        }
+    }
+
+    fn network(&self) -> (Network, Vec<ComponentId>) {
+        let (plan, mut network) = (&self.plan, Network::new());
+        let mut add_feed = |feed: &crate::setup::Feed| {
+            let ports = Interface::new([], [plan.declared(feed.port).name.as_str()]);
+            network.add_atomic(
+                Network::ROOT,
+                &self.actor_name(Actor::Feed(feed.port)),
+                ports,
+                Box::new(Replay::new(feed.events.clone())),
+            )
+        };
+        let sources: Vec<_> = self.outer_feeds().map(|feed| (add_feed(feed), feed.port)).collect();
+        let (mut interfaces, mut clocks) = (HashMap::new(), HashMap::new());
+        let mut components = Vec::with_capacity(plan.instances.len());
+        for instance in &plan.instances {
+            let (parent, model) = (instance.parent.map_or(Network::ROOT, |parent| components[parent]), &instance.model);
+            let ports = interfaces.entry(Arc::as_ptr(model)).or_insert_with(|| interface(model)).clone();
+            components.push(if let Some(program) = &instance.program {
+                let values = model
+                    .parameters
+                    .iter()
+                    .zip(&instance.values)
+                    .filter(|(parameter, _)| parameter.value_type().is_some());
+                let values = values.filter_map(|(_, value)| value.clone()).collect();
+                let clock = clocks
+                    .entry(instance.time_unit.name())
+                    .or_insert_with(|| Arc::new(self.clock.in_unit(instance.time_unit.clone())));
+                let max_loops = plan.document.experiment.max_loops.unwrap_or(DEFAULT_MAX_LOOPS);
+                network.add_atomic(
+                    parent,
+                    &instance.name,
+                    ports,
+                    Box::new(Block::new(program.clone(), values, clock.clone(), max_loops)),
+                )
+            } else if model.body == Body::Table {
+                let events =
+                    self.feeds.iter().find(|feed| feed.port == instance.ports.start).map(|feed| feed.events.clone());
+                network.add_atomic(parent, &instance.name, ports, Box::new(Replay::new(events.unwrap_or_default())))
+            } else {
+                network.add_coupled(parent, &instance.name, ports)
+            });
+        }
+        for (source, port) in sources {
+            network.connect(network.output(source, 0), self.port_id(&network, &components, port));
+        }
+        for (wire, conversion) in plan.wires.iter().filter_map(|wire| Some((wire, wire.conversion.as_ref().ok()?))) {
+            let [from, to] = [wire.from, wire.to].map(|port| self.port_id(&network, &components, port));
+            network.connect_with(from, to, *conversion);
+        }
+        (network, components)
+    }
+
+    fn port_id(&self, network: &Network, components: &[ComponentId], port: usize) -> PortId {
+        let port = &self.plan.ports[port];
+        let find = if port.side == Side::Input { Network::input } else { Network::output };
+        find(network, components[port.instance], port.position)
+    }
+
+    /// A kernel error in the user's terms, at its place in their files.
+    fn explain(&self, error: Error) -> Problem {
+        let when = |time: Time, problem: Problem| Problem {
+            message: format!("at {}: {}", self.clock.describe(time), problem.message),
+            ..problem
+        };
+        let locate = |path: &str, problem: Problem| match self.plan.instance_at(path) {
+            Some(instance) => self.plan.locate(instance, problem),
+            None => problem.in_file(&self.plan.origin),
+        };
+        match error {
+            Error::Component { path, time, fault } => {
+                let behaviour =
+                    self.plan.instance_at(&path).and_then(|instance| self.plan.instances[instance].model.behaviour());
+                let problem = match (fault.downcast_ref::<RunMistake>(), behaviour) {
+                    (Some(found), Some(behaviour)) => {
+                        check::in_behaviour(behaviour, found.mistake.clone(), &found.text)
+                    }
+                    _ => Problem::error(fault.to_string()),
+                };
+                locate(&path, when(time, problem))
+            }
+            Error::Overflow { path, time } => {
+                let help =
+                    "Use `never` for a wait without end. For a very long run, give the experiment a longer tick.";
+                locate(&path, when(time, Problem::error("the next event lies beyond the end of the clock").hint(help)))
+            }
+            Error::Stalled { cycle, time } => {
+                let name =
+                    |path: &String| if path.is_empty() { self.actor_name(Actor::Instance(0)) } else { path.clone() };
+                let problem = match &cycle[..] {
+                    [one] => Problem::error(format!("time cannot advance: {} keeps acting with no delay", name(one)))
+                        .hint("Its time advance is 0, or has shrunk below one tick. Make it wait, or come to rest."),
+                    _ => {
+                        let shown: Vec<_> = cycle.iter().take(30).chain(cycle.first()).map(name).collect();
+                        Problem::error(format!(
+                            "time cannot advance: {} keep waking one another with no delay",
+                            shown.join(" → ")
+                        ))
+                        .hint("Give one of these blocks a delay above 0, or put a delay block in the loop.")
+                    }
+                };
+                locate(cycle.first().map_or("", String::as_str), when(time, problem))
+            }
+            other => Problem::error(other.to_string()).in_file(&self.plan.origin),
+        }
+    }
+}
+
+impl Run {
+    /// Starts every block. Raising `interrupt` makes a step that is stuck in a loop fail.
+    pub fn new(setup: Arc<Setup>, every_port: bool, interrupt: Arc<AtomicBool>) -> Result<Self, Problem> {
+        let (mut network, components) = setup.network();
+        let channels = setup
+            .channels
+            .iter()
+            .filter_map(|channel| if let Quantity::Port(port) = channel.quantity { Some(port) } else { None });
+        let mut taps: Vec<_> = if every_port {
+            (0..setup.plan.ports.len()).collect()
+        } else {
+            setup.plan.ports_of(0, Side::Output).chain(channels).collect()
+        };
+        taps.sort_unstable();
+        taps.dedup();
+        for port in &taps {
+            network.tap(setup.port_id(&network, &components, *port));
+        }
+        let experiment = &setup.plan.document.experiment;
+        let max_repeats = experiment.max_repeats.unwrap_or(Settings::default().max_repeats);
+        let settings = Settings { semantics: experiment.semantics, seed: experiment.seed, max_repeats, interrupt };
+        let simulator = Simulator::new(network, settings).map_err(|error| setup.explain(error))?;
+        Ok(Self { setup, simulator, components, taps, instants: 0 })
+    }
+
+    pub fn now(&self) -> Time {
+        self.simulator.now()
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.simulator.steps()
+    }
+
+    pub fn transitions(&self) -> u64 {
+        self.simulator.transitions()
+    }
+
+    /// The time of the next step, unless the run is over.
+    pub fn next_time(&self) -> Option<Time> {
+        Some(self.simulator.next_time()).filter(|next| *next <= self.setup.stop.unwrap_or(Time::LAST))
+    }
+
+    /// Whether nothing more will happen at the present time.
+    pub fn between_instants(&self) -> bool {
+        self.simulator.next_time() != self.now()
+    }
+
+    pub fn state_variable(&self, instance: usize, variable: usize) -> Option<Value> {
+        self.simulator.atomic(self.components[instance])?.variable(variable)
+    }
+
+    /// Takes the next step. Call it only while there is a [`Run::next_time`].
+    pub fn step(&mut self, observer: &mut impl Observer, recorder: &mut impl Recorder) -> Result<(), Problem> {
+        if self.steps() == 0 && self.between_instants() {
+            recorder.instant_ended(self);
+        }
+        if self.setup.stop.is_none() && self.instants >= MAX_OPEN_INSTANTS {
+            let message =
+                format!("the run has no stop time, and is still going at {}", self.setup.clock.describe(self.now()));
+            return Err(Problem::error(message)
+                .hint("Give it one with --until (“Stop at” in the window).")
+                .in_file(&self.setup.plan.origin));
+        }
+        self.simulator.step(observer).map_err(|error| self.setup.explain(error))?;
+        for (tap, value) in self.simulator.tapped() {
+            recorder.passed(self, self.taps[tap.index()], value);
+        }
+        if self.between_instants() {
+            self.instants += 1;
+            recorder.instant_ended(self);
+        }
+        Ok(())
+    }
+}

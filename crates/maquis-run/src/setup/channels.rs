@@ -1,0 +1,79 @@
+//! What a run records.
+
+use maquis_lang::did_you_mean;
+use maquis_model::{End, Problem, Problems, Side};
+
+use crate::Plan;
+
+/// Something that has a value during a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quantity {
+    /// A position in [`Plan::ports`].
+    Port(usize),
+    State {
+        instance: usize,
+        variable: usize,
+    },
+}
+
+/// One recorded column, or one curve.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Channel {
+    pub name: String,
+    pub unit: String,
+    pub quantity: Quantity,
+}
+
+impl Plan {
+    /// The output at a path, or else the state variable, or else the input.
+    pub fn channel(&self, path: &str) -> Result<Channel, Problem> {
+        let end = End::parse(path);
+        let instance = self.find_block(0, &end.block)?;
+        let model = &self.instances[instance].model;
+        let state = model.behaviour().map_or(&[][..], |behaviour| &behaviour.state);
+        let variable = || {
+            let variable = state.iter().position(|state| state.name == end.port)?;
+            Some(Channel {
+                name: path.into(),
+                unit: state[variable].unit.clone(),
+                quantity: Quantity::State { instance, variable },
+            })
+        };
+        let port = |side: Side| self.port(instance, side, &end.port).map(|port| self.port_channel(port));
+        port(Side::Output).or_else(variable).or_else(|| port(Side::Input)).ok_or_else(|| {
+            let ports = model.outputs.iter().chain(&model.inputs).map(|port| port.name.as_str());
+            let help = did_you_mean(&end.port, ports.chain(state.iter().map(|state| state.name.as_str())));
+            Problem::error(format!("there is no port or state variable `{path}`")).help(help)
+        })
+    }
+
+    fn port_channel(&self, port: usize) -> Channel {
+        let unit = self.ports[port].unit.as_ref().map(ToString::to_string).unwrap_or_default();
+        Channel { name: self.port_path(port), unit, quantity: Quantity::Port(port) }
+    }
+
+    /// The paths that are recorded: those that the experiment names, or else the top model's outputs,
+    /// or else the outputs of its blocks that lead nowhere.
+    pub fn recorded(&self) -> Vec<String> {
+        if !self.document.experiment.records.is_empty() {
+            return self.document.experiment.records.clone();
+        }
+        let mut ports: Vec<_> = self.ports_of(0, Side::Output).collect();
+        if ports.is_empty() {
+            let leaving = self.leaving();
+            let outputs = self.top().children.iter().flat_map(|child| self.ports_of(*child, Side::Output));
+            ports = outputs.filter(|port| leaving[*port].is_empty()).take(MAX_UNCHOSEN).collect();
+        }
+        ports.into_iter().map(|port| self.port_path(port)).collect()
+    }
+}
+
+/// How many loose outputs are recorded when nothing is chosen.
+const MAX_UNCHOSEN: usize = 12;
+
+pub(super) fn choose(plan: &Plan, problems: &mut Problems) -> Vec<Channel> {
+    let channel = |path: &String| {
+        plan.channel(path).map_err(|problem| problem.at(plan.document.experiment.line).in_file(&plan.origin))
+    };
+    plan.recorded().iter().filter_map(|path| problems.keep(channel(path))).collect()
+}

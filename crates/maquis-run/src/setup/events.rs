@@ -1,0 +1,121 @@
+//! Single events: those written in an experiment, and those of an event file.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use jiff::civil::DateTime;
+use maquis_kernel::{Time, Value};
+use maquis_lang::Clock;
+use maquis_library::Origin;
+use maquis_model::{End, Line, Problem, Problems, Side, TimedValue, check};
+
+use super::times::date_in;
+use super::{Feed, digest, parse_time};
+use crate::Plan;
+
+/// Events, grouped by the file that they are in.
+pub(super) type Events = Vec<(Origin, Vec<TimedValue>)>;
+
+pub(super) fn gather(
+    plan: &Plan,
+    file: Option<&Path>,
+    data: &mut Vec<(Origin, String)>,
+    problems: &mut Problems,
+) -> Events {
+    let mut events = vec![(plan.origin.clone(), plan.document.experiment.events.clone())];
+    if let Some(origin) = file.map(|file| Origin::File(file.into()))
+        && let Some(bytes) = problems.keep(origin.read(maquis_data::table::MAX_BYTES))
+        && let Some(read) = problems.keep(read(&bytes).map_err(|problem| problem.in_file(&origin)))
+    {
+        data.push((origin.clone(), digest(&bytes)));
+        events.push((origin, read));
+    }
+    events
+}
+
+/// Reads `time port value` lines. Commas, semicolons or tabs may separate them instead, as in `outputs.csv`.
+fn read(bytes: &[u8]) -> Result<Vec<TimedValue>, Problem> {
+    let (text, _) = maquis_data::decode(bytes).map_err(|error| Problem::error(error.message))?;
+    let mut events = Vec::new();
+    for (row, line) in text.lines().map(str::trim).zip(1..) {
+        let fields = fields(row);
+        let header = events.is_empty() && fields.get(1).is_some_and(|field| field.eq_ignore_ascii_case("port"));
+        match &fields[..] {
+            _ if header
+                || row.starts_with(['#', '%'])
+                || row.starts_with("sep=")
+                || fields.iter().all(String::is_empty) => {}
+            [time, port, value, rest @ ..] if rest.iter().all(String::is_empty) => {
+                // Where semicolons separate, a comma in a number is its decimal mark.
+                let point = |text: &String| {
+                    Some(text.replace(',', ".")).filter(|number| row.contains(';') && number.parse::<f64>().is_ok())
+                };
+                let [time, value] = [time, value].map(|text| point(text).unwrap_or_else(|| text.clone()));
+                events.push(TimedValue { time, port: port.clone(), value, line: Line(Some(line)) });
+            }
+            _ => {
+                return Err(Problem::error("an event is a time, a port and a value")
+                    .hint("For example: 1.5 rain 12")
+                    .at(Line(Some(line))));
+            }
+        }
+    }
+    Ok(events)
+}
+
+fn fields(row: &str) -> Vec<String> {
+    let cut = |separator: u8| {
+        let mut reader = csv::ReaderBuilder::new()
+            .has_headers(false)
+            .delimiter(separator)
+            .trim(csv::Trim::All)
+            .from_reader(row.as_bytes());
+        let fields: Vec<_> = reader.records().next()?.ok()?.iter().map(String::from).collect();
+        (fields.len() >= 3 && !fields[1].contains(' ') && !fields[0].contains(['[', '{'])).then_some(fields)
+    };
+    let by_spaces = || {
+        let (time, rest) = row.split_once(char::is_whitespace)?;
+        let (port, value) = rest.trim_start().split_once(char::is_whitespace)?;
+        Some([time, port, value.trim()].map(String::from).into())
+    };
+    b";\t,"
+        .iter()
+        .filter(|separator| row.contains(char::from(**separator)))
+        .find_map(|separator| cut(*separator))
+        .or_else(by_spaces)
+        .unwrap_or_else(|| vec![row.into()])
+}
+
+pub(super) fn first_date(events: &Events) -> Option<DateTime> {
+    events.iter().flat_map(|(_, events)| events).filter_map(|event| date_in(&event.time)).min()
+}
+
+impl Plan {
+    /// Reads a value for a port, as a user writes it.
+    pub fn value_for(&self, port: usize, text: &str) -> Result<Value, Problem> {
+        check::value(text, &self.ports[port].ty, self.ports[port].unit.as_ref(), &[])
+    }
+
+    /// The port, time and value of an event.
+    pub(crate) fn timed(&self, event: &TimedValue, side: Side, clock: &Clock) -> Result<(usize, Time, Value), Problem> {
+        let read = || {
+            let port = self.find_port(0, &End::parse(&event.port), side)?;
+            Ok((port, parse_time(&event.time, clock)?, self.value_for(port, &event.value)?))
+        };
+        read().map_err(|problem: Problem| problem.at(event.line))
+    }
+}
+
+pub(super) fn feeds(plan: &Plan, events: &Events, clock: &Clock, problems: &mut Problems) -> Vec<Feed> {
+    let mut by_port = BTreeMap::<usize, Vec<_>>::new();
+    for (origin, event) in events.iter().flat_map(|(origin, events)| events.iter().map(move |event| (origin, event))) {
+        if let Some((port, time, value)) =
+            problems.keep(plan.timed(event, Side::Input, clock).map_err(|problem| problem.in_file(origin)))
+        {
+            by_port.entry(port).or_default().push((time, value));
+        }
+    }
+    by_port.values_mut().for_each(|events| events.sort_by_key(|event| event.0));
+    by_port.into_iter().map(|(port, events)| Feed { port, events: Arc::new(events) }).collect()
+}

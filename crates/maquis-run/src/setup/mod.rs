@@ -1,0 +1,152 @@
+//! A plan with its data read, its period known, and its records chosen: all that a run needs.
+
+mod channels;
+mod events;
+mod feed;
+mod series;
+mod times;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use jiff::civil::DateTime;
+use maquis_kernel::{Time, Value};
+use maquis_lang::{Clock, TimeUnit};
+use maquis_library::Origin;
+use maquis_model::{Problem, Problems, Side};
+
+pub use self::channels::{Channel, Quantity};
+pub(crate) use self::feed::Replay;
+use self::series::Series;
+pub use self::series::{data_problem, read_table};
+pub use self::times::parse_time;
+use crate::Plan;
+
+/// What the command line may add to an experiment.
+#[derive(Clone, Debug, Default)]
+pub struct Extras {
+    /// A file of `time port value` lines.
+    pub events: Option<PathBuf>,
+    /// How many files are read at once; 0 for as many as there are cores.
+    pub threads: usize,
+}
+
+/// Timed values that go into a port from outside, or come out of a table source.
+#[derive(Clone, Debug)]
+pub struct Feed {
+    /// A position in [`Plan::ports`].
+    pub port: usize,
+    /// In the order of time.
+    pub events: Arc<Vec<(Time, Value)>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Setup {
+    /// Its problems are all warnings.
+    pub plan: Plan,
+    pub clock: Clock,
+    /// Without one, a run ends when nothing more is due.
+    pub stop: Option<Time>,
+    pub feeds: Vec<Feed>,
+    pub channels: Vec<Channel>,
+    /// Each data file that was read, with its SHA-256.
+    pub data: Vec<(Origin, String)>,
+}
+
+pub(crate) fn digest(bytes: &[u8]) -> String {
+    use sha2::Digest;
+    sha2::Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+impl Setup {
+    pub fn new(mut plan: Plan, extras: &Extras) -> Result<Self, Problems> {
+        let mut problems = std::mem::take(&mut plan.problems);
+        match Self::prepare(plan, extras, &mut problems).filter(|_| !problems.has_errors()) {
+            Some(mut setup) => {
+                setup.plan.problems = problems;
+                Ok(setup)
+            }
+            None => Err(problems),
+        }
+    }
+
+    fn prepare(mut plan: Plan, extras: &Extras, problems: &mut Problems) -> Option<Self> {
+        let sound = |problems: &Problems| (!problems.has_errors()).then_some(());
+        sound(problems)?;
+        let (experiment, origin) = (plan.document.experiment.clone(), plan.origin.clone());
+        let here = |problem: Problem| problem.at(experiment.line).in_file(&origin);
+        let mut data = Vec::new();
+        let mut series = series::read_all(&plan, extras.threads, &mut data, problems);
+        let events = events::gather(&plan, extras.events.as_deref(), &mut data, problems);
+        sound(problems)?;
+
+        let stated = |text: &str| Some(text).filter(|text| !text.is_empty()).map(TimeUnit::parse).transpose();
+        let units = stated(&experiment.time_unit).and_then(|unit| Ok((unit, stated(&experiment.tick)?)));
+        let (unit, tick) = problems.keep(units.map_err(|why| here(Problem::error(why))))?;
+        let common = problems.keep(common_period(&series).map_err(here))?;
+        let start = match experiment.start.as_str() {
+            "" => common.map(|period| period.0).or_else(|| events::first_date(&events)),
+            text => Some(problems.keep(times::parse_date(text).map_err(here))?),
+        };
+        let unit = unit.unwrap_or_else(|| plan.top().time_unit.clone());
+        let clock = Clock::new(unit, tick.unwrap_or_else(TimeUnit::microsecond), start);
+        let stop = match (experiment.until.as_str(), common) {
+            ("", None) => None,
+            ("", Some((_, end))) => {
+                let outside = || here(Problem::error(format!("the data end on {}, outside the run", end.date())));
+                Some(problems.keep(clock.time_of(end).ok_or_else(outside))?)
+            }
+            (text, _) => {
+                let stop = parse_time(text, &clock)
+                    .map_err(|problem| Problem { message: format!("stop time: {}", problem.message), ..problem });
+                Some(problems.keep(stop.map_err(here))?)
+            }
+        };
+
+        let leaving = plan.leaving();
+        for series in &mut series {
+            problems.keep(series.adopt_unit(&mut plan, &leaving));
+        }
+        problems.0.extend(plan.resolve_wires().0);
+        let mut feeds = Vec::new();
+        for series in &series {
+            let feed = series.feed(&plan, &clock, stop, problems);
+            feeds.extend(problems.keep(feed));
+        }
+        feeds.extend(events::feeds(&plan, &events, &clock, problems));
+        let channels = channels::choose(&plan, problems);
+        sound(problems)?;
+        Some(Self { plan, clock, stop, feeds, channels, data })
+    }
+
+    /// A warning for each input of the top model that nothing feeds.
+    pub fn unfed_inputs(&self) -> Vec<Problem> {
+        let unfed = self.plan.ports_of(0, Side::Input).filter(|port| self.feeds.iter().all(|feed| feed.port != *port));
+        let warn = |name: &String| {
+            let help = format!("Bind it to a column of a file, in its properties or with --input {name}=FILE:COLUMN.");
+            Problem::warning(format!("nothing feeds the input `{name}`")).help(help).in_file(&self.plan.origin)
+        };
+        unfed.map(|port| warn(&self.plan.declared(port).name)).collect()
+    }
+}
+
+/// The dates that every dated series covers.
+fn common_period(series: &[Series]) -> Result<Option<(DateTime, DateTime)>, Problem> {
+    let dated = series.iter().filter_map(|series| Some((series.period()?, series)));
+    let (Some(late), Some(early)) = (dated.clone().max_by_key(|entry| entry.0.0), dated.min_by_key(|entry| entry.0.1))
+    else {
+        return Ok(None);
+    };
+    let (start, end) = (late.0.0, early.0.1);
+    if start > end {
+        let message = format!(
+            "the inputs have no period in common: {} ends on {}, and {} starts on {}",
+            early.1,
+            end.date(),
+            late.1,
+            start.date()
+        );
+        return Err(Problem::error(message));
+    }
+    Ok(Some((start, end)))
+}

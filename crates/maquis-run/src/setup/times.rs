@@ -1,0 +1,57 @@
+//! Times as users write them.
+
+use jiff::civil::DateTime;
+use maquis_data::table::parse_iso_date;
+use maquis_kernel::Time;
+use maquis_lang::units::split_quantity;
+use maquis_lang::{Clock, TimeUnit};
+use maquis_model::Problem;
+
+pub(super) fn parse_date(text: &str) -> Result<DateTime, Problem> {
+    parse_iso_date(text).ok_or_else(|| {
+        Problem::error(format!("`{text}` is not a date")).hint("Write it as 2020-03-31, or 2020-03-31 06:00.")
+    })
+}
+
+/// The date that `text` gives, unless it is a plain number.
+pub(super) fn date_in(text: &str) -> Option<DateTime> {
+    parse_iso_date(text).filter(|_| text.trim().parse::<f64>().is_err())
+}
+
+/// `HH:MM`, `HH:MM:SS` or `HH:MM:SS:mmm`, in seconds.
+fn clock_face(text: &str) -> Option<f64> {
+    let parts: Vec<f64> =
+        text.split(':').map(|part| part.parse().ok().filter(|part| *part >= 0.0)).collect::<Option<_>>()?;
+    (2..=4)
+        .contains(&parts.len())
+        .then(|| parts.iter().zip([3600.0, 60.0, 1.0, 0.001]).map(|(part, seconds)| part * seconds).sum())
+}
+
+/// Reads a number of the clock's units, a quantity such as `30d`, a date, or `HH:MM:SS:mmm`.
+pub fn parse_time(text: &str, clock: &Clock) -> Result<Time, Problem> {
+    let text = text.trim();
+    let in_unit = |(number, unit): (f64, &str)| Some(clock.in_unit(TimeUnit::parse(unit).ok()?).time(number));
+    let time = if let Ok(number) = text.parse::<f64>() {
+        clock.time(number)
+    } else if let Some(time) = clock_face(text).map(|seconds| (seconds, "s")).or(split_quantity(text)).and_then(in_unit)
+    {
+        time
+    } else if let Some(date) = date_in(text) {
+        let no_calendar = || {
+            Problem::error(format!("`{text}` is a date, but the run has no calendar"))
+                .hint("Give it a start date, or dated inputs.")
+        };
+        clock.start.ok_or_else(no_calendar)?;
+        clock.time_of(date)
+    } else {
+        return Err(
+            Problem::error(format!("`{text}` is not a time")).hint("Write a number, 30d, 2020-03-31 or HH:MM:SS:mmm.")
+        );
+    };
+    time.ok_or_else(|| {
+        Problem::error(format!(
+            "`{text}` is before the start of the run ({}), or too far ahead",
+            clock.describe(Time::ZERO)
+        ))
+    })
+}

@@ -1,0 +1,113 @@
+//! The trace: each transition with its inputs, its outputs, and the state before and after.
+
+use maquis_kernel::{Atomic, ComponentId, Event, Observer, Time, Transition, Value};
+use maquis_model::Side;
+
+use crate::Setup;
+pub use crate::run::Actor;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Arrival {
+    /// The position of the input among its block's.
+    pub port: usize,
+    pub value: Value,
+    /// The sender and the position of its output.
+    pub from: (ComponentId, usize),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Entry {
+    /// Counted from 1.
+    pub step: u64,
+    pub time: Time,
+    pub component: ComponentId,
+    pub kind: Transition,
+    pub inputs: Vec<Arrival>,
+    pub outputs: Vec<(usize, Value)>,
+    pub before: Value,
+    pub after: Value,
+    pub next: Time,
+}
+
+/// Collects the entries of steps.
+#[derive(Default)]
+pub struct Tracer {
+    /// The number of the step that is about to be taken.
+    pub step: u64,
+    pub entries: Vec<Entry>,
+    /// What has been sent in this step and is not yet in an entry. Senders change state in this order too.
+    sent: std::collections::VecDeque<(ComponentId, usize, Value)>,
+    before: Option<Value>,
+}
+
+impl Observer for Tracer {
+    fn sent(&mut self, sender: ComponentId, port: usize, value: &Value) {
+        self.sent.push_back((sender, port, value.clone()));
+    }
+
+    fn before(&mut self, _: Event, state: &dyn Atomic) {
+        self.before = Some(state.save());
+    }
+
+    fn after(&mut self, event: Event, state: &dyn Atomic, next: Time) {
+        let arrival = |message: maquis_kernel::Message| Arrival {
+            port: message.port,
+            value: message.value.clone(),
+            from: message.from,
+        };
+        let own = self.sent.iter().take_while(|sent| sent.0 == event.component).count();
+        let after = state.save();
+        self.entries.push(Entry {
+            step: self.step,
+            time: event.time,
+            component: event.component,
+            kind: event.kind,
+            inputs: event.inputs.iter().chain(event.feedback.iter()).map(arrival).collect(),
+            outputs: self.sent.drain(..own).map(|(_, port, value)| (port, value)).collect(),
+            before: self.before.take().unwrap_or_else(|| after.clone()),
+            after,
+            next,
+        });
+    }
+}
+
+pub fn kind_name(kind: Transition) -> &'static str {
+    match kind {
+        Transition::Internal => "internal",
+        Transition::External => "external",
+        Transition::Confluent => "confluent",
+        Transition::Reaction => "reaction",
+    }
+}
+
+impl Entry {
+    /// What arrived or left, as `port = value` pairs, with each value written by `show`.
+    pub fn messages(&self, setup: &Setup, side: Side, show: impl Fn(&Value) -> String) -> String {
+        let name = |position: usize| match setup.actor(self.component) {
+            Actor::Instance(instance) => &setup.plan.instances[instance].model.ports(side)[position].name,
+            Actor::Feed(port) => &setup.plan.declared(port).name,
+        };
+        let pairs: Vec<_> = match side {
+            Side::Input => self.inputs.iter().map(|arrival| (arrival.port, &arrival.value)).collect(),
+            Side::Output => self.outputs.iter().map(|(port, value)| (*port, value)).collect(),
+        };
+        pairs
+            .into_iter()
+            .map(|(port, value)| format!("{} = {}", name(port), show(value)))
+            .collect::<Vec<_>>()
+            .join(", ")
+    }
+
+    /// The state variables that changed, each with its value before and after.
+    pub fn changes(&self) -> Vec<(&str, &Value, &Value)> {
+        let (Some(before), Some(after)) = (self.before.fields(), self.after.fields()) else { return Vec::new() };
+        let same =
+            |a: &Value, b: &Value| a == b || a.number().zip(b.number()).is_some_and(|(a, b)| a.is_nan() && b.is_nan());
+        before
+            .fields()
+            .zip(&after.values)
+            .filter(|((_, old), new)| !same(old, new))
+            .map(|((name, old), new)| (name, old, new))
+            .collect()
+    }
+}

@@ -1,0 +1,29 @@
+//! `maquis check`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use maquis_library::Library;
+use maquis_model::Problems;
+use maquis_run::setup::Extras;
+use maquis_run::{Plan, Setup};
+
+use crate::{print, warn};
+
+#[derive(Args)]
+pub(crate) struct Arguments {
+    /// A file, or a name in the library
+    model: PathBuf,
+}
+
+pub(crate) fn execute(arguments: &Arguments, library: &Library) -> Result<(), Problems> {
+    let loaded = library.open(&arguments.model)?;
+    let setup = Setup::new(Plan::new(&loaded.document, &loaded.origin, library), &Extras::default())?;
+    let warnings = &setup.plan.problems;
+    warn(warnings);
+    print(match warnings.0.len() {
+        0 => format!("{}: no problems found", loaded.origin),
+        1 => format!("{}: no errors, 1 warning", loaded.origin),
+        count => format!("{}: no errors, {count} warnings", loaded.origin),
+    })
+}

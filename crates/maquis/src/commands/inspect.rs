@@ -1,0 +1,107 @@
+//! `maquis inspect`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use maquis_data::table::{Cells, Column, Moment, Table, TimeAxis};
+use maquis_library::Origin;
+use maquis_model::{Line, Problem, Problems, Reading};
+use maquis_run::display::short_number;
+use maquis_run::setup::read_table;
+use serde_json::{Value, json};
+
+use super::columns::aligned;
+use super::table_options::TableOptions;
+use crate::{print, warn};
+
+#[derive(Args)]
+pub(crate) struct Arguments {
+    /// A table: delimited text or a workbook
+    file: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    table: TableOptions,
+}
+
+pub(crate) fn execute(arguments: &Arguments) -> Result<(), Problems> {
+    let (origin, mut reading) = (Origin::File(arguments.file.clone()), Reading::default());
+    arguments.table.apply(&mut reading)?;
+    let (table, _) = read_table(&origin, &reading.options)?;
+    let unreadable = table.columns.iter().filter_map(|column| {
+        let (row, text) = column.unreadable.first()?;
+        let message = format!(
+            "`{text}` in the column `{}` is not a number ({} such values are left out)",
+            column.name,
+            column.unreadable.len()
+        );
+        Some(
+            Problem::warning(message)
+                .hint("If it marks a gap, say so with --missing=MARK.")
+                .at(Line(Some(table.lines[*row]))),
+        )
+    });
+    let notes = table.notes.iter().map(Problem::warning).chain(unreadable);
+    warn(Problems(notes.map(|note| note.in_file(&origin)).collect()));
+    print(if arguments.json { format!("{:#}", as_json(&table)) } else { as_text(&table) })
+}
+
+/// The numbers of a column without its gaps, if it is numeric.
+fn numbers(column: &Column) -> Option<Vec<f64>> {
+    let Cells::Numbers(numbers) = &column.cells else { return None };
+    Some(numbers.iter().copied().filter(|number| !number.is_nan()).collect())
+}
+
+/// The first and last time, and how many rows a regular series lacks.
+fn extent(table: &Table) -> ([Value; 2], usize) {
+    let moments = table.timeline().map(|timeline| timeline.moments).unwrap_or_default();
+    let show = |moment: Option<&(Moment, Option<usize>)>| match moment.map(|moment| moment.0) {
+        Some(Moment::Date(date)) => json!(date.to_string().trim_end_matches("T00:00:00")),
+        Some(Moment::Number(number)) => json!(number),
+        None => Value::Null,
+    };
+    ([moments.first(), moments.last()].map(show), moments.iter().filter(|moment| moment.1.is_none()).count())
+}
+
+fn as_json(table: &Table) -> Value {
+    let figures = |column: &Column| {
+        let numbers = numbers(column)?;
+        let [min, max] = [f64::min, f64::max].map(|pick| numbers.iter().copied().reduce(pick));
+        let sum = numbers.iter().fold(0.0, |sum, number| sum + number);
+        Some((column.name.clone(), json!({"count": numbers.len(), "sum": sum, "min": min, "max": max})))
+    };
+    let ([start, end], missing) = extent(table);
+    let columns: Value = table.columns.iter().filter_map(figures).collect();
+    json!({"rows": table.lines.len(), "start": start, "end": end, "missing_rows": missing, "columns": columns})
+}
+
+fn as_text(table: &Table) -> String {
+    let ([start, end], missing) = extent(table);
+    let mut facts = vec![("rows", table.lines.len().to_string())];
+    facts.extend((missing > 0).then(|| ("missing rows", missing.to_string())));
+    facts.push((
+        "period",
+        if start.is_null() { "no dates or times found".into() } else { format!("{start} to {end}").replace('"', "") },
+    ));
+    facts.extend(table.form.iter().cloned());
+    if let TimeAxis::Column(time) = table.time {
+        facts.push(("time", table.columns[time].name.clone()));
+    }
+    let mut rows = vec![["column", "unit", "values", "gaps", "min", "mean", "max"].map(String::from).to_vec()];
+    for column in table.value_columns() {
+        let mut row = vec![column.name.clone(), column.units.first().cloned().unwrap_or_default()];
+        match numbers(column) {
+            None => row.push("text".into()),
+            Some(numbers) => {
+                let [min, max] = [f64::min, f64::max].map(|pick| numbers.iter().copied().reduce(pick));
+                let mean = min.map(|_| numbers.iter().sum::<f64>() / numbers.len() as f64);
+                row.extend([numbers.len(), table.lines.len() - numbers.len()].map(|count| count.to_string()));
+                row.extend([min, mean, max].into_iter().flatten().map(short_number));
+            }
+        }
+        rows.push(row);
+    }
+    let facts: Vec<_> = facts.into_iter().map(|(name, fact)| vec![name.to_owned(), fact]).collect();
+    format!("{}\n\n{}", aligned(&facts), aligned(&rows))
+}

@@ -1,0 +1,10 @@
+//! One file for each command.
+
+pub(crate) mod check;
+mod columns;
+pub(crate) mod inspect;
+pub(crate) mod library;
+pub(crate) mod open;
+pub(crate) mod run;
+mod table_options;
+pub(crate) mod test;
