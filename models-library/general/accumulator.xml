@@ -1,7 +1,7 @@
 <model format="1" type="atomic" name="accumulator" version="1.0">
   <about>Keeps a running total of what arrives. A reset goes before any value that arrives with it.</about>
   <input name="input">The amounts</input>
-  <input name="reset" type="any">Any value here starts the total again</input>
+  <input name="reset" type="any" optional="true">Any value here starts the total again</input>
   <output name="total">The total, whenever something arrives</output>
   <parameter name="initial" default="0">What the total starts from</parameter>
   <state name="so_far" initial="initial">The total before this time</state>

@@ -5,9 +5,9 @@
     It keeps the last value of each input, 0 until one arrives, and answers once at each time
     that any arrives. The formula can also use time, the calendar and random draws.
   </about>
-  <input name="a">First value</input>
-  <input name="b">Second value</input>
-  <input name="c">Third value</input>
+  <input name="a" optional="true">First value</input>
+  <input name="b" optional="true">Second value</input>
+  <input name="c" optional="true">Third value</input>
   <output name="output">The result</output>
   <parameter name="formula" type="formula" default="a + b + c">Written with a, b and c</parameter>
   <state name="a" initial="0">Last value of a</state>

@@ -6,8 +6,8 @@
     at the same time are added too, so many wires can end on one. All are converted to one unit.
   </about>
   <input name="a">First term</input>
-  <input name="b" like="a">Second term</input>
-  <input name="minus" like="a">A term to take away</input>
+  <input name="b" like="a" optional="true">Second term</input>
+  <input name="minus" like="a" optional="true">A term to take away</input>
   <output name="output" like="a">a + b - minus</output>
   <state name="terms" initial="[0, 0, 0]">Last value of each input</state>
   <state name="fresh" initial="[false, false, false]">Which of them have arrived at this time</state>

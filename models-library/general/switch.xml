@@ -5,7 +5,7 @@
     A control that arrives at the same time as a value already applies to it.
   </about>
   <input name="input" type="any">The values</input>
-  <input name="control">Above 0 for on, and else off</input>
+  <input name="control" optional="true">Above 0 for on, and else off</input>
   <output name="on" type="any" like="input">The values, while the switch is on</output>
   <output name="off" type="any" like="input">The values, while it is off</output>
   <parameter name="starts_on" type="boolean" default="true">Its position until a control arrives</parameter>

@@ -12,6 +12,7 @@
     Perrin, Michel and Andréassian (2003). Improvement of a parsimonious model for streamflow
     simulation. Journal of Hydrology 279, 275-289.
   </reference>
+  <coarser use="hydrology/bucket"/>
   <input name="precipitation" unit="mm/d" x="0" y="116">Rain on the catchment</input>
   <input name="evapotranspiration" unit="mm/d" x="0" y="172">Potential evapotranspiration</input>
   <output name="discharge" unit="mm/d" x="1000" y="138">Flow at the outlet, over the catchment's area</output>

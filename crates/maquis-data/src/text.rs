@@ -42,7 +42,7 @@ fn encoding_of(bytes: &[u8]) -> &'static Encoding {
 fn declared_in_xml(start: &[u8]) -> Option<&'static Encoding> {
     let start = String::from_utf8_lossy(start);
     let (_, rest) = start.strip_prefix("<?xml")?.split_once("encoding")?;
-    Encoding::for_label(rest.split(['"', '\'']).nth(1)?.as_bytes()).filter(|encoding| encoding.is_single_byte())
+    Encoding::for_label(rest.split(['"', '\'']).nth(1)?.as_bytes()).filter(|encoding| encoding.is_ascii_compatible())
 }
 
 /// The text of a file with every line ended by `\n`, and the name of its encoding.

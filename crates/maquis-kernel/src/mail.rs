@@ -84,7 +84,7 @@ pub struct Message<'a> {
     /// The position of the input port in the receiver's interface.
     pub port: usize,
     pub value: &'a Value,
-    /// The sender, and the position of its output port.
+    /// The sender, and the position of its output port. What is injected comes from the root.
     pub from: (ComponentId, usize),
 }
 

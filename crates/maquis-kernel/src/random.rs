@@ -26,6 +26,14 @@ impl Stream {
         // An odd multiplier spreads neighbouring seeds, so that they cannot cancel a path's last letter.
         Self(Xoshiro256PlusPlus::seed_from_u64(key ^ seed.wrapping_mul(0xd134_2543_de82_ef95)))
     }
+
+    pub fn to_bytes(&self) -> [u8; 32] {
+        self.0.state()
+    }
+
+    pub fn from_bytes(bytes: [u8; 32]) -> Self {
+        Self(Xoshiro256PlusPlus::from_seed(bytes))
+    }
 }
 
 impl TryRng for Stream {

@@ -67,7 +67,13 @@ struct Tracer<'a> {
     visits: usize,
 }
 
-impl Tracer<'_> {
+impl<'a> Tracer<'a> {
+    fn new(network: &'a Network) -> Self {
+        let wires = ByPort::new(network.owners.len(), network.wires.iter().map(|wire| wire.from));
+        let taps = ByPort::new(network.owners.len(), network.taps.iter().copied());
+        Self { network, wires, taps, pending: Vec::new(), visits: 0 }
+    }
+
     fn trace(&mut self, start: PortId, routing: &mut Routing) -> Result<(), Error> {
         let network = self.network;
         self.pending.push((start, 0, 0));
@@ -108,14 +114,7 @@ impl Routing {
         let conversions = network.conversions.clone();
         let routes = Vec::with_capacity(network.wires.len());
         let mut routing = Self { ranks, conversions, routes, ..Self::default() };
-        let ports = network.owners.len();
-        let mut tracer = Tracer {
-            network,
-            wires: ByPort::new(ports, network.wires.iter().map(|wire| wire.from)),
-            taps: ByPort::new(ports, network.taps.iter().copied()),
-            pending: Vec::new(),
-            visits: 0,
-        };
+        let mut tracer = Tracer::new(network);
         for &component in &order {
             routing.first_output.push(routing.first_route.len() as u32);
             for output in 0..network.interface(component).outputs.len() {
@@ -127,6 +126,14 @@ impl Routing {
         routing.first_route.push(routing.routes.len() as u32);
         routing.order = order;
         Ok(routing)
+    }
+
+    /// The routes from any port, worked out on the spot.
+    pub(crate) fn routes_from(&mut self, network: &Network, port: PortId) -> Result<Vec<Route>, Error> {
+        let known = self.routes.len();
+        let traced = Tracer::new(network).trace(port, self);
+        let routes = self.routes.split_off(known);
+        traced.map(|()| routes)
     }
 
     fn chain(&mut self, first: u32, second: u32) -> u32 {

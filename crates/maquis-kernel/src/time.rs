@@ -32,10 +32,16 @@ impl Time {
         }
     }
 
-    /// The time from `earlier` to `self`; zero if `earlier` is in fact later.
+    /// The time from `earlier` to `self`. `earlier` may come from [`Time::before`].
     #[inline]
     pub fn since(self, earlier: Self) -> Duration {
-        if self == Self::NEVER { Duration::NEVER } else { Duration(self.0.saturating_sub(earlier.0)) }
+        if self == Self::NEVER { Duration::NEVER } else { Duration(self.0.wrapping_sub(earlier.0)) }
+    }
+
+    /// The time so many ticks earlier. A restored component may have had its last transition before
+    /// time zero. Such a time is good only as the argument of [`Time::since`].
+    pub fn before(self, ticks: u64) -> Self {
+        Self(self.0.wrapping_sub(ticks))
     }
 }
 

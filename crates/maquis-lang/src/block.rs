@@ -1,12 +1,11 @@
 //! A program as a kernel component.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
-use maquis_kernel::{Atomic, Bag, Context, Duration, Fault, Outputs, Stream, Time, Value, format_number};
+use maquis_kernel::{Atomic, Bag, Context, Duration, Fault, Outputs, Value, format_number};
 
 use crate::interpret::{Machine, Stop};
-use crate::{Clock, Definition, Mistake, Part, Program, Source, Type, compile};
+use crate::{Clock, Mistake, Program, Source, Type};
 
 /// The number that `settled` stands for: a delay shorter than any other but zero.
 pub(crate) const SETTLED: f64 = f64::from_bits(1);
@@ -37,6 +36,16 @@ impl Block {
     /// `parameters` follow the order and types of the definition's. Times are in the clock's unit.
     pub fn new(program: Arc<Program>, parameters: Vec<Value>, clock: Arc<Clock>, max_loops: u64) -> Self {
         Self { program, clock, parameters: parameters.len(), globals: parameters, stack: Vec::new(), max_loops }
+    }
+
+    /// Works out the program's expression, with these values for its parameters.
+    pub(crate) fn expression(
+        &mut self,
+        values: impl Iterator<Item = Value>,
+        context: &mut Context,
+    ) -> Result<Value, Fault> {
+        self.globals.splice(.., values);
+        self.run(context, None, None, |machine, program| machine.run_if_any(program.expression.as_ref()))
     }
 
     fn run<'a>(
@@ -153,34 +162,4 @@ impl Atomic for Block {
     fn variable(&self, index: usize) -> Option<Value> {
         self.globals.get(self.parameters + index).cloned()
     }
-}
-
-/// Works out an expression that may use the given names.
-pub fn evaluate(text: &str, names: &[(String, Value)]) -> Result<Value, Mistake> {
-    if let Ok(number) = text.trim().parse::<f64>()
-        && number.is_finite()
-    {
-        return Ok(number.into());
-    }
-    let definition = Definition {
-        parameters: names.iter().map(|(name, value)| (name.clone(), Type::of(value))).collect(),
-        sources: vec![Source { part: Part::Expression, text: text.into() }],
-        ..Definition::default()
-    };
-    let (program, mistakes) = compile(&definition);
-    let unexplained = || crate::mistake::Span::default().error("this cannot be worked out");
-    let program =
-        program.ok_or_else(|| mistakes.into_iter().find(|mistake| !mistake.warning).unwrap_or_else(unexplained))?;
-    let values = names.iter().map(|(_, value)| value.clone()).collect();
-    let mut context = Context {
-        now: Time::ZERO,
-        elapsed: Duration::ZERO,
-        remaining: Duration::NEVER,
-        random: &mut Stream::new(0, 0),
-        interrupt: &AtomicBool::new(false),
-    };
-    // The window works expressions out as they are typed, so they get less time than a block.
-    Block::new(Arc::new(program), values, Arc::default(), DEFAULT_MAX_LOOPS / 20)
-        .run(&mut context, None, None, |machine, program| machine.run_if_any(program.expression.as_ref()))
-        .map_err(|fault| fault.downcast::<RunMistake>().map_or_else(|_| unexplained(), |found| found.mistake))
 }

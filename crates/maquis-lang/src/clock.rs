@@ -38,6 +38,11 @@ impl TimeUnit {
     pub fn name(&self) -> &str {
         &self.name
     }
+
+    /// How many of `other` make one of these.
+    pub fn ratio(&self, other: &Self) -> f64 {
+        self.nanoseconds as f64 / other.nanoseconds as f64
+    }
 }
 
 impl fmt::Display for TimeUnit {
@@ -63,7 +68,7 @@ impl Default for Clock {
 
 impl Clock {
     pub fn new(unit: TimeUnit, tick: TimeUnit, start: Option<DateTime>) -> Self {
-        Self { ticks_per_unit: unit.nanoseconds as f64 / tick.nanoseconds as f64, unit, tick, start }
+        Self { ticks_per_unit: unit.ratio(&tick), unit, tick, start }
     }
 
     /// The same clock, read in another unit.

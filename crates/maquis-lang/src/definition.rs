@@ -11,6 +11,8 @@ pub enum Part {
     Initial(String),
     /// A parameter that holds a formula. The block calls it by name, with no arguments.
     Formula(String),
+    /// A text from a state chart, which the generated functions call.
+    Piece(Box<Piece>),
     /// Helper functions.
     Functions,
     Start,
@@ -26,6 +28,17 @@ pub enum Part {
     Expression,
 }
 
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Piece {
+    /// What it is called by.
+    pub name: String,
+    /// What it is, for messages.
+    pub label: String,
+    pub result: Type,
+    /// Whether it takes the argument `value`.
+    pub takes_value: bool,
+}
+
 impl fmt::Display for Part {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -33,6 +46,7 @@ impl fmt::Display for Part {
             Self::Formula(name) => write!(f, "parameter {name}"),
             Self::External(Some(port)) => write!(f, "external({port})"),
             Self::Reaction(Some(port)) => write!(f, "reaction({port})"),
+            Self::Piece(piece) => f.write_str(&piece.label),
             Self::Functions => f.write_str("functions"),
             Self::Start => f.write_str("start"),
             Self::External(None) => f.write_str("external"),

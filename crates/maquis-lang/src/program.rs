@@ -154,6 +154,18 @@ pub struct Program {
 }
 
 impl Program {
+    /// Whether the block can be seen to answer at once or not at all, whatever its state.
+    pub fn never_waits(&self) -> bool {
+        fn instant(code: &Code) -> bool {
+            match code {
+                Code::Constant(Value::Number(number)) => [0.0, crate::block::SETTLED, f64::INFINITY].contains(number),
+                Code::If(parts) => instant(&parts[1]) && instant(&parts[2]),
+                _ => false,
+            }
+        }
+        self.advance.as_ref().is_some_and(|advance| instant(&advance.code))
+    }
+
     /// The state variables, in the order they are saved.
     pub fn state(&self) -> impl Iterator<Item = (&str, &Type)> {
         self.state_names.iter().map(String::as_str).zip(&self.state_types)

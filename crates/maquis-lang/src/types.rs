@@ -7,7 +7,7 @@ use maquis_kernel::Value;
 
 use crate::syntax::{self, Node, Syntax};
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Type {
     #[default]
     Number,

@@ -1,6 +1,10 @@
 //! The domain tree: the models built into Maquis, beside the user's own.
 
+mod catalogue;
 mod origin;
+mod resolver;
+mod store;
+mod versions;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -8,7 +12,11 @@ use std::path::{Path, PathBuf};
 use maquis_lang::closest;
 use maquis_model::{Document, Problem};
 
-pub use self::origin::Origin;
+pub use self::catalogue::{Catalogue, Entry};
+pub use self::origin::{Origin, rebase, rebase_model};
+pub use self::resolver::{Found, Resolver, Site};
+pub use self::store::Stored;
+pub use self::versions::Update;
 
 /// How many folders deep a library is searched.
 const MAX_DEPTH: usize = 12;
@@ -33,20 +41,60 @@ impl Loaded {
 #[derive(Clone, Debug, Default)]
 pub struct Library {
     folders: Vec<PathBuf>,
+    /// The file that lists every folder but the first.
+    list: Option<PathBuf>,
 }
 
 impl Library {
     /// The built-in models, then those in each folder.
     pub fn new(folders: Vec<PathBuf>) -> Self {
-        Self { folders }
+        Self { folders, list: None }
     }
 
-    /// With the folders that `MAQUIS_LIBRARY` lists, or else the user's own library folder.
+    /// With the folders that `MAQUIS_LIBRARY` lists, or else the user's own folder and those that they have added.
     pub fn from_environment() -> Self {
-        Self::new(match std::env::var_os("MAQUIS_LIBRARY").filter(|list| !list.is_empty()) {
-            Some(list) => std::env::split_paths(&list).collect(),
-            None => data_folder().map(|folder| folder.join("library")).into_iter().collect(),
-        })
+        match std::env::var_os("MAQUIS_LIBRARY").filter(|list| !list.is_empty()) {
+            Some(list) => Self::new(std::env::split_paths(&list).collect()),
+            None => data_folder().map(|home| Self::at_home(&home)).unwrap_or_default(),
+        }
+    }
+
+    /// With the user's own folder in `home`, and the folders that are listed there.
+    pub fn at_home(home: &Path) -> Self {
+        let list = home.join("libraries.txt");
+        let added = std::fs::read_to_string(&list).unwrap_or_default();
+        let added = added.lines().filter(|line| !line.trim().is_empty()).map(PathBuf::from);
+        Self { folders: std::iter::once(home.join("library")).chain(added).collect(), list: Some(list) }
+    }
+
+    /// Adds a folder for good, or with `wanted` false forgets it. Its files stay as they are.
+    pub fn list_folder(&mut self, folder: &Path, wanted: bool) -> Result<(), Problem> {
+        let list = self.list.as_ref().ok_or_else(|| {
+            Problem::error("the library's folders are set by MAQUIS_LIBRARY").hint("Change them there.")
+        })?;
+        let folder = std::path::absolute(folder).unwrap_or_else(|_| folder.into());
+        let mut added = self.folders[1..].to_vec();
+        match (wanted, added.iter().position(|known| *known == folder)) {
+            (true, _) if !folder.is_dir() => {
+                return Err(Problem::error(format!("`{}` is not a folder", folder.display())));
+            }
+            (true, None) if folder != self.folders[0] => added.push(folder),
+            (true, _) => {}
+            (false, Some(position)) => _ = added.remove(position),
+            (false, None) => {
+                return Err(Problem::error(format!("`{}` is not one of the added folders", folder.display())));
+            }
+        }
+        let text: String = added.iter().map(|folder| format!("{}\n", folder.display())).collect();
+        let written = list
+            .parent()
+            .map_or(Ok(()), std::fs::create_dir_all)
+            .and_then(|()| maquis_data::files::write(list, text.as_bytes()));
+        written.map_err(|error| {
+            Problem::error(format!("cannot write `{}`: {}", list.display(), maquis_data::files::explain(&error)))
+        })?;
+        self.folders.splice(1.., added);
+        Ok(())
     }
 
     pub fn folders(&self) -> &[PathBuf] {
@@ -109,9 +157,10 @@ pub fn is_file_reference(reference: &str) -> bool {
     Path::new(reference).extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xml"))
 }
 
-/// Where Maquis keeps what belongs to the user.
+/// Where Maquis keeps what belongs to the user: `MAQUIS_HOME`, or else the system's usual place.
 pub fn data_folder() -> Option<PathBuf> {
-    directories::ProjectDirs::from("", "", "maquis").map(|folders| folders.data_dir().to_owned())
+    let usual = || directories::ProjectDirs::from("", "", "maquis").map(|folders| folders.data_dir().to_owned());
+    std::env::var_os("MAQUIS_HOME").filter(|home| !home.is_empty()).map(PathBuf::from).or_else(usual)
 }
 
 /// Adds the files below `folder`, each as a path with slashes. Hidden ones are passed over.

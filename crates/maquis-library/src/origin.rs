@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::{Component, Path, PathBuf};
 
-use maquis_model::Problem;
+use maquis_model::{Document, Model, Problem, Reference};
 
 #[derive(rust_embed::Embed)]
 #[folder = "../../models-library"]
@@ -15,12 +15,16 @@ pub(crate) fn built_in_files() -> impl Iterator<Item = String> {
 
 /// Starts a path that names a data file of the built-in library, from any document.
 const BUILT_IN: &str = "library:";
+/// Starts the name of a data file that travels inside a document.
+const ATTACHED: &str = "attached:";
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Origin {
     File(PathBuf),
     /// A path within the built-in library.
     BuiltIn(String),
+    /// One of a document's attachments. Only that document can give its bytes.
+    Attached(String),
     /// A document that has no file yet. Paths in it start from the working folder.
     Unsaved,
 }
@@ -30,7 +34,7 @@ impl Origin {
         match self {
             Self::File(path) => path.is_file(),
             Self::BuiltIn(path) => BuiltIn::get(path).is_some(),
-            Self::Unsaved => false,
+            Self::Attached(_) | Self::Unsaved => false,
         }
     }
 
@@ -40,6 +44,7 @@ impl Origin {
             Self::BuiltIn(path) => {
                 BuiltIn::get(path).map(|file| file.data.into_owned()).ok_or("the library has no such file".into())
             }
+            Self::Attached(_) => Err("the document has no such attachment".into()),
             Self::Unsaved => Err("it has not been saved".into()),
         };
         bytes.map_err(|why| Problem::error(format!("cannot read `{self}`: {why}")))
@@ -51,6 +56,9 @@ impl Origin {
 
     /// The file that `reference` names, in a document that is here.
     pub fn sibling(&self, reference: &str) -> Self {
+        if let Some(name) = reference.strip_prefix(ATTACHED) {
+            return Self::Attached(name.into());
+        }
         // Documents travel between systems, and Windows reads either kind of slash.
         let reference = reference.replace('\\', "/");
         match (reference.strip_prefix(BUILT_IN), self) {
@@ -69,7 +77,7 @@ impl Origin {
         let file = match self {
             Self::File(path) => whole(path),
             Self::BuiltIn(path) => return format!("{BUILT_IN}{path}"),
-            Self::Unsaved => return String::new(),
+            Self::Attached(_) | Self::Unsaved => return self.to_string(),
         };
         let document = from.path().map(whole).unwrap_or_default();
         let near = document.ancestors().skip(1).take(3).filter(|folder| folder.parent().is_some()).enumerate();
@@ -84,7 +92,25 @@ impl Origin {
     }
 }
 
-fn with_slashes(path: &Path) -> String {
+fn mover<'a>(from: &'a Origin, to: &'a Origin) -> impl FnMut(Reference, &mut String) + 'a {
+    move |kind, reference| {
+        if from != to && !reference.is_empty() && (kind == Reference::Data || crate::is_file_reference(reference)) {
+            *reference = from.sibling(reference).reference_from(to);
+        }
+    }
+}
+
+/// Rewrites the paths in a document that moves, so that they lead to the same files.
+pub fn rebase(document: &mut Document, from: &Origin, to: &Origin) {
+    document.visit_references(&mut mover(from, to));
+}
+
+/// As [`rebase`], for a model that is copied from one document to another.
+pub fn rebase_model(model: &mut Model, from: &Origin, to: &Origin) {
+    model.visit_references(&mut mover(from, to));
+}
+
+pub(crate) fn with_slashes(path: &Path) -> String {
     path.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/")
 }
 
@@ -109,6 +135,7 @@ impl fmt::Display for Origin {
                 Some(name) => f.write_str(name),
                 None => write!(f, "{BUILT_IN}{path}"),
             },
+            Self::Attached(name) => write!(f, "{ATTACHED}{name}"),
             Self::Unsaved => Ok(()),
         }
     }

@@ -48,7 +48,7 @@ fn unique<'a>(what: &str, names: impl Iterator<Item = (&'a String, Line)>, probl
 /// Checks the names, units and ports that a model declares.
 pub fn declarations(model: &Model) -> Problems {
     let mut problems = Problems::default();
-    let state = model.behaviour().map_or(&[][..], |behaviour| &behaviour.state);
+    let state = model.state();
     let ports = |side: Side, what| model.ports(side).iter().map(move |port| (what, &port.name, &port.unit, port.line));
     let parameters = model.parameters.iter().map(|p| ("parameter", &p.name, &p.unit, p.line));
     let variables =
@@ -74,6 +74,11 @@ pub fn declarations(model: &Model) -> Problems {
     }
     match &model.body {
         Body::Atomic(behaviour) => functions(model, behaviour, &mut problems),
+        Body::Chart(chart) => {
+            unique("states", chart.phases.iter().map(|phase| (&phase.name, phase.line)), &mut problems);
+            chart.check(model, &mut problems);
+        }
+        Body::Context(_) => {}
         Body::Coupled(diagram) => {
             unique("blocks", diagram.blocks.iter().map(|block| (&block.name, block.line)), &mut problems);
             for block in &diagram.blocks {
@@ -113,7 +118,10 @@ pub fn compile(model: &Model, behaviour: &Behaviour, formulas: &[(String, String
     let initial = behaviour.state.iter().map(|state| {
         source(Part::Initial(state.name.clone()), if state.initial.is_empty() { "0" } else { &state.initial })
     });
-    let functions = behaviour.functions.iter().filter(|function| !function.code.is_empty());
+    // A function that holds only comments is as good as none.
+    let has_code = |line: &str| !line.trim().is_empty() && !line.trim().starts_with('#');
+    let functions =
+        behaviour.functions.iter().filter(|function| behaviour.generated || function.code.text().lines().any(has_code));
     let definition = Definition {
         inputs: typed(&model.inputs),
         outputs: typed(&model.outputs),
@@ -140,6 +148,9 @@ pub fn in_behaviour(behaviour: &Behaviour, mistake: Mistake, source: &maquis_lan
         Part::Initial(name) => behaviour.state.iter().find(|state| state.name == *name).map(|state| state.line),
         part => behaviour.functions.iter().find(|function| function.part == *part).map(|function| function.code.line),
     };
+    if behaviour.generated && !matches!(source.part, Part::Piece(_) | Part::Initial(_) | Part::Formula(_)) {
+        return Problem { warning: mistake.warning, ..Problem::error(mistake.message).help(mistake.help) };
+    }
     Problem::in_code(mistake, &source.part, &source.text, line.unwrap_or_default())
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use maquis_data::table::{self, DateOrder, DecimalMark};
 use maquis_kernel::Semantics;
 
-use crate::{Line, Model, Passage, Setting, Source};
+use crate::{Body, Line, Model, Passage, Setting, Source};
 
 /// A value on a port at a time. Both are as the user wrote them.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -143,16 +143,36 @@ pub struct Experiment {
     pub line: Line,
 }
 
+/// A model of the library as it was when a document came to use it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Kept {
+    pub name: String,
+    pub document: Arc<Document>,
+}
+
+/// A data file that travels inside a document. References to it are `attached:NAME`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Attachment {
+    pub name: String,
+    pub bytes: Arc<[u8]>,
+}
+
 /// What one file holds. With nothing stated in `experiment`, the file is just a model.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Document {
     pub model: Source,
     pub experiment: Experiment,
+    pub kept: Vec<Kept>,
+    pub attachments: Vec<Attachment>,
 }
 
 impl Document {
     pub fn new(model: Model) -> Self {
-        Self { model: Source::Own(Arc::new(model)), experiment: Experiment::default() }
+        Self::of(Source::Own(Arc::new(model)))
+    }
+
+    pub fn of(model: Source) -> Self {
+        Self { model, experiment: Experiment::default(), kept: Vec::new(), attachments: Vec::new() }
     }
 
     pub fn own_model(&self) -> Option<&Arc<Model>> {
@@ -163,9 +183,39 @@ impl Document {
         self.experiment != Experiment::default() || self.own_model().is_none()
     }
 
+    /// Whether the two differ only in what has no bearing on a run: positions, notes, tests and what is recorded.
+    pub fn runs_like(&self, other: &Self) -> bool {
+        let essence = |document: &Self| {
+            let mut model = document.model.clone();
+            strip(&mut model);
+            (model, Experiment { about: Passage::default(), records: Vec::new(), ..document.experiment.clone() })
+        };
+        // Saving adds copies of the library's models as they are, which changes nothing.
+        let differs = |kept: &Kept| other.kept.iter().any(|other| other.name == kept.name && other != kept);
+        essence(self) == essence(other) && !self.kept.iter().any(differs)
+    }
+
     /// What it says of itself: the experiment's words, or else its model's.
     pub fn about(&self) -> &Passage {
         let own = self.own_model().filter(|_| self.experiment.about.is_empty());
         own.map_or(&self.experiment.about, |model| &model.about)
+    }
+}
+
+fn strip(source: &mut Source) {
+    let Source::Own(model) = source else { return };
+    let model = Arc::make_mut(model);
+    (model.cases, model.about, model.reference, model.name, model.version, model.author) = Default::default();
+    model.inputs.iter_mut().chain(&mut model.outputs).for_each(|port| port.at = None);
+    match &mut model.body {
+        Body::Chart(chart) => chart.phases.iter_mut().for_each(|phase| phase.at = Default::default()),
+        Body::Coupled(diagram) => {
+            diagram.notes.clear();
+            for block in &mut diagram.blocks {
+                block.at = None;
+                strip(&mut block.source);
+            }
+        }
+        _ => {}
     }
 }

@@ -1,18 +1,26 @@
 //! What a user edits: models and experiments as plain data, their XML, their checks and their edits.
 
+mod chart;
 pub mod check;
+mod context;
 pub mod edit;
 mod experiment;
+mod inheritance;
 mod model;
 mod problem;
+mod references;
 mod text;
 mod xml;
 
-pub use experiment::{Binding, Document, Experiment, Gaps, Reading, TimedValue};
+pub use chart::{Arrow, Chart, Phase, Trigger};
+pub use context::{Context, SavedBlock, SavedWait};
+pub use experiment::{Attachment, Binding, Document, Experiment, Gaps, Kept, Reading, TimedValue};
+pub use inheritance::Base;
 pub use model::{
-    Behaviour, Block, Body, Case, Diagram, End, Function, Link, Model, Parameter, ParameterKind, Point, Port, Setting,
-    Side, Source, State,
+    Behaviour, Block, Body, Case, Diagram, End, Function, Link, Model, Note, Parameter, ParameterKind, Point, Port,
+    Setting, Side, Source, State,
 };
 pub use problem::{Place, Problem, Problems};
+pub use references::Reference;
 pub use text::{Line, Passage};
 pub use xml::{FORMAT, MAX_BYTES};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use maquis_lang::{Part, Type};
 
-use crate::{Line, Passage, TimedValue};
+use crate::{Base, Chart, Context, Line, Passage, TimedValue};
 
 /// A position on the canvas.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -35,6 +35,8 @@ pub struct Port {
     /// An input whose unit and type this port shares, whatever is wired there.
     pub like: String,
     pub feedback: bool,
+    /// The block works without a wire here.
+    pub optional: bool,
     pub about: Passage,
     /// Where it stands in its own model's diagram.
     pub at: Option<Point>,
@@ -49,6 +51,7 @@ impl Port {
             (self.like.is_empty() && (self.unit.is_empty() || self.ty != Type::Number)).then(|| self.ty.to_string()),
             (!self.unit.is_empty()).then(|| self.unit.clone()),
             self.feedback.then(|| "feedback".into()),
+            self.optional.then(|| "optional".into()),
         ];
         words.into_iter().flatten().collect::<Vec<_>>().join(", ")
     }
@@ -103,6 +106,8 @@ pub struct Function {
 pub struct Behaviour {
     pub state: Vec<State>,
     pub functions: Vec<Function>,
+    /// It is made from a state chart: only its pieces are the user's own words.
+    pub generated: bool,
 }
 
 /// A value given to a name.
@@ -198,6 +203,14 @@ pub struct Diagram {
     /// In priority order.
     pub blocks: Vec<Block>,
     pub links: Vec<Link>,
+    pub notes: Vec<Note>,
+}
+
+/// Words on the canvas.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Note {
+    pub text: Passage,
+    pub at: Point,
 }
 
 impl Diagram {
@@ -209,7 +222,10 @@ impl Diagram {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Body {
     Atomic(Behaviour),
+    Chart(Chart),
     Coupled(Diagram),
+    /// Another model, paused.
+    Context(Box<Context>),
     /// It sends a column of a file, which its parameters name. No behaviour can read files.
     Table,
 }
@@ -224,6 +240,8 @@ impl Default for Body {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Case {
     pub name: String,
+    /// The date that its calendar starts on.
+    pub start: String,
     pub until: String,
     pub tolerance: Option<f64>,
     /// Words of the error that the run must end with.
@@ -243,6 +261,10 @@ pub struct Model {
     pub time_unit: String,
     pub about: Passage,
     pub reference: Passage,
+    pub extends: Option<Base>,
+    /// Versions of the same thing with less detail, and with more, that can stand in its place.
+    pub coarser: Vec<String>,
+    pub finer: Vec<String>,
     pub inputs: Vec<Port>,
     pub outputs: Vec<Port>,
     pub parameters: Vec<Parameter>,
@@ -268,14 +290,36 @@ impl Model {
         if let Body::Coupled(diagram) = &self.body { Some(diagram) } else { None }
     }
 
-    pub fn behaviour(&self) -> Option<&Behaviour> {
-        if let Body::Atomic(behaviour) = &self.body { Some(behaviour) } else { None }
+    /// Its functions, as written or as its state chart means them.
+    pub fn behaviour(&self) -> Option<Behaviour> {
+        match &self.body {
+            Body::Atomic(behaviour) => Some(behaviour.clone()),
+            Body::Chart(chart) => Some(chart.behaviour(self)),
+            _ => None,
+        }
+    }
+
+    /// The state variables that it declares.
+    pub fn state(&self) -> &[State] {
+        match &self.body {
+            Body::Atomic(Behaviour { state, .. }) | Body::Chart(Chart { state, .. }) => state,
+            _ => &[],
+        }
+    }
+
+    pub fn state_mut(&mut self) -> Option<&mut Vec<State>> {
+        match &mut self.body {
+            Body::Atomic(Behaviour { state, .. }) | Body::Chart(Chart { state, .. }) => Some(state),
+            _ => None,
+        }
     }
 
     /// The word for its kind, as in the XML.
     pub fn kind(&self) -> &'static str {
         match self.body {
             Body::Atomic(_) => "atomic",
+            Body::Chart(_) => "chart",
+            Body::Context(_) => "context",
             Body::Coupled(_) => "coupled",
             Body::Table => "table",
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use maquis_kernel::{Time, Value};
 use maquis_lang::Clock;
-use maquis_library::Library;
+use maquis_library::{Library, rebase};
 use maquis_model::{Case, Document, Experiment, Problems, Side, Source};
 
 use crate::setup::Extras;
@@ -63,7 +63,7 @@ impl fmt::Display for Difference {
 }
 
 /// A value on a port of the plan.
-type Sent = (usize, Time, Value);
+pub(crate) type Sent = (usize, Time, Value);
 
 impl Recorder for Vec<Sent> {
     fn passed(&mut self, run: &Run, port: usize, value: &Value) {
@@ -71,23 +71,27 @@ impl Recorder for Vec<Sent> {
     }
 }
 
-/// Runs one case of the top model of `plan`. It passes if there are no differences.
+/// Runs one case on the model of one of the plan's instances. It passes if there are no differences.
 ///
 /// The case supplies the inputs, the parameter values and the stop time. The plan's experiment
 /// supplies only the clock, the seed, the semantics and the limits.
-pub fn run(plan: &Plan, library: &Library, case: &Case) -> Vec<Difference> {
+pub fn run(plan: &Plan, instance: usize, library: &Library, case: &Case) -> Vec<Difference> {
+    let instance = &plan.instances[instance];
     let watched = case.expected.iter().map(|expected| expected.port.clone()).collect();
     let experiment = Experiment {
         until: case.until.clone(),
-        settings: case.settings.clone(),
-        events: case.inputs.clone(),
+        start: case.start.clone(),
+        time_unit: instance.time_unit.name().into(),
         bindings: Vec::new(),
         records: watched,
         line: case.line,
         ..plan.document.experiment.clone()
     };
-    let plan =
-        Plan::new(&Document { model: Source::Own(plan.top().model.clone()), experiment }, &plan.top().origin, library);
+    let mut document = Document { experiment, ..plan.document.clone() };
+    rebase(&mut document, &plan.origin, &instance.origin);
+    document.model = Source::Own(instance.model.clone());
+    (document.experiment.settings, document.experiment.events) = (case.settings.clone(), case.inputs.clone());
+    let plan = Plan::new(&document, &instance.origin, library);
     match (Setup::new(plan, &Extras::default()).and_then(|setup| compare(Arc::new(setup), case)), case.fails.as_str()) {
         (Ok(differences), "") => differences,
         (Ok(_), words) => vec![Difference::DidNotFail(words.into())],

@@ -4,10 +4,15 @@
 //! data read and its period known), then a [`Run`]. The command line and the window share all three.
 
 pub mod cases;
+mod context;
+pub mod curve;
+pub mod debug;
 pub mod display;
+pub mod pictures;
 pub mod plan;
 pub mod results;
 mod run;
+pub mod session;
 pub mod setup;
 pub mod trace;
 

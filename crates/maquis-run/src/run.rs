@@ -34,18 +34,20 @@ pub struct Run {
     pub setup: Arc<Setup>,
     pub(crate) simulator: Simulator,
     /// By instance.
-    components: Vec<ComponentId>,
+    pub(crate) components: Vec<ComponentId>,
     /// The port of the plan at each tap.
     taps: Vec<usize>,
     pub(crate) instants: u64,
 }
 
 /// What a kernel component stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Actor {
     Instance(usize),
     /// What feeds this port of the plan from outside.
     Feed(usize),
+    /// The user, injecting an event.
+    User,
 }
 
 fn interface(model: &Model) -> Arc<Interface> {
@@ -61,11 +63,23 @@ impl Setup {
     }
 
     pub fn actor(&self, component: ComponentId) -> Actor {
-        let index = component.index().saturating_sub(1);
+        let Some(index) = component.index().checked_sub(1) else { return Actor::User };
         match self.outer_feeds().nth(index) {
             Some(feed) => Actor::Feed(feed.port),
             None => Actor::Instance(index - self.outer_feeds().count()),
         }
+    }
+
+    /// The events that an actor replays, if it is a feed or a table source.
+    pub(crate) fn replayed_by(&self, actor: Actor) -> Option<&[(Time, Value)]> {
+        let port = match actor {
+            Actor::Feed(port) => port,
+            Actor::Instance(instance) if self.plan.instances[instance].model.body == Body::Table => {
+                self.plan.instances[instance].ports.start
+            }
+            _ => return None,
+        };
+        Some(self.feeds.iter().find(|feed| feed.port == port).map_or(&[], |feed| &feed.events))
     }
 
     /// A name for traces and queues.
@@ -74,6 +88,7 @@ impl Setup {
             Actor::Instance(0) if self.plan.top().model.name.is_empty() => "model".into(),
             Actor::Instance(0) => self.plan.top().model.name.clone(),
             Actor::Instance(instance) => self.plan.instances[instance].path.clone(),
+            Actor::User => "you".into(),
             Actor::Feed(port) => format!("input {}", self.plan.port_path(port)),
         }
     }
@@ -130,14 +145,14 @@ impl Setup {
         (network, components)
     }
 
-    fn port_id(&self, network: &Network, components: &[ComponentId], port: usize) -> PortId {
+    pub(crate) fn port_id(&self, network: &Network, components: &[ComponentId], port: usize) -> PortId {
         let port = &self.plan.ports[port];
         let find = if port.side == Side::Input { Network::input } else { Network::output };
         find(network, components[port.instance], port.position)
     }
 
     /// A kernel error in the user's terms, at its place in their files.
-    fn explain(&self, error: Error) -> Problem {
+    pub(crate) fn explain(&self, error: Error) -> Problem {
         let when = |time: Time, problem: Problem| Problem {
             message: format!("at {}: {}", self.clock.describe(time), problem.message),
             ..problem
@@ -149,7 +164,7 @@ impl Setup {
         match error {
             Error::Component { path, time, fault } => {
                 let behaviour =
-                    self.plan.instance_at(&path).and_then(|instance| self.plan.instances[instance].model.behaviour());
+                    self.plan.instance_at(&path).and_then(|instance| self.plan.instances[instance].behaviour.as_ref());
                 let problem = match (fault.downcast_ref::<RunMistake>(), behaviour) {
                     (Some(found), Some(behaviour)) => {
                         check::in_behaviour(behaviour, found.mistake.clone(), &found.text)
@@ -205,9 +220,17 @@ impl Run {
         }
         let experiment = &setup.plan.document.experiment;
         let max_repeats = experiment.max_repeats.unwrap_or(Settings::default().max_repeats);
-        let settings = Settings { semantics: experiment.semantics, seed: experiment.seed, max_repeats, interrupt };
+        let settings = Settings {
+            semantics: experiment.semantics,
+            seed: experiment.seed,
+            start: setup.resumes.unwrap_or_default(),
+            max_repeats,
+            interrupt,
+        };
         let simulator = Simulator::new(network, settings).map_err(|error| setup.explain(error))?;
-        Ok(Self { setup, simulator, components, taps, instants: 0 })
+        let mut run = Self { setup, simulator, components, taps, instants: 0 };
+        run.take_up_contexts()?;
+        Ok(run)
     }
 
     pub fn now(&self) -> Time {
@@ -230,6 +253,11 @@ impl Run {
     /// Whether nothing more will happen at the present time.
     pub fn between_instants(&self) -> bool {
         self.simulator.next_time() != self.now()
+    }
+
+    /// The time that a run between two instants stands at: its stop time if it is over, and else that of its last step.
+    pub fn paused_at(&self) -> Time {
+        self.setup.stop.filter(|_| self.next_time().is_none()).unwrap_or(self.now())
     }
 
     pub fn state_variable(&self, instance: usize, variable: usize) -> Option<Value> {

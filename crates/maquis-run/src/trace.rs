@@ -4,6 +4,7 @@ use maquis_kernel::{Atomic, ComponentId, Event, Observer, Time, Transition, Valu
 use maquis_model::Side;
 
 use crate::Setup;
+use crate::display::short_value;
 pub use crate::run::Actor;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -35,28 +36,38 @@ pub struct Tracer {
     /// The number of the step that is about to be taken.
     pub step: u64,
     pub entries: Vec<Entry>,
+    /// By component: whether to trace it. Empty means all.
+    pub only: Vec<bool>,
     /// What has been sent in this step and is not yet in an entry. Senders change state in this order too.
     sent: std::collections::VecDeque<(ComponentId, usize, Value)>,
     before: Option<Value>,
 }
 
+impl Tracer {
+    pub(crate) fn wants(&self, component: ComponentId) -> bool {
+        self.only.get(component.index()).copied().unwrap_or(self.only.is_empty())
+    }
+}
+
 impl Observer for Tracer {
     fn sent(&mut self, sender: ComponentId, port: usize, value: &Value) {
-        self.sent.push_back((sender, port, value.clone()));
+        if self.wants(sender) {
+            self.sent.push_back((sender, port, value.clone()));
+        }
     }
 
-    fn before(&mut self, _: Event, state: &dyn Atomic) {
-        self.before = Some(state.save());
+    fn before(&mut self, event: Event, state: &dyn Atomic) {
+        self.before = self.wants(event.component).then(|| state.save());
     }
 
     fn after(&mut self, event: Event, state: &dyn Atomic, next: Time) {
+        let Some(before) = self.before.take() else { return };
         let arrival = |message: maquis_kernel::Message| Arrival {
             port: message.port,
             value: message.value.clone(),
             from: message.from,
         };
         let own = self.sent.iter().take_while(|sent| sent.0 == event.component).count();
-        let after = state.save();
         self.entries.push(Entry {
             step: self.step,
             time: event.time,
@@ -64,8 +75,8 @@ impl Observer for Tracer {
             kind: event.kind,
             inputs: event.inputs.iter().chain(event.feedback.iter()).map(arrival).collect(),
             outputs: self.sent.drain(..own).map(|(_, port, value)| (port, value)).collect(),
-            before: self.before.take().unwrap_or_else(|| after.clone()),
-            after,
+            before,
+            after: state.save(),
             next,
         });
     }
@@ -84,8 +95,9 @@ impl Entry {
     /// What arrived or left, as `port = value` pairs, with each value written by `show`.
     pub fn messages(&self, setup: &Setup, side: Side, show: impl Fn(&Value) -> String) -> String {
         let name = |position: usize| match setup.actor(self.component) {
-            Actor::Instance(instance) => &setup.plan.instances[instance].model.ports(side)[position].name,
+            Actor::Instance(instance) => setup.plan.instances[instance].model.ports(side)[position].name.as_str(),
             Actor::Feed(port) => &setup.plan.declared(port).name,
+            Actor::User => "",
         };
         let pairs: Vec<_> = match side {
             Side::Input => self.inputs.iter().map(|arrival| (arrival.port, &arrival.value)).collect(),
@@ -96,6 +108,12 @@ impl Entry {
             .map(|(port, value)| format!("{} = {}", name(port), show(value)))
             .collect::<Vec<_>>()
             .join(", ")
+    }
+
+    /// The changes of state in a line, such as `level: 3 → 5`.
+    pub fn describe_changes(&self) -> String {
+        let change = |(name, old, new)| format!("{name}: {} → {}", short_value(old), short_value(new));
+        self.changes().into_iter().map(change).collect::<Vec<_>>().join(", ")
     }
 
     /// The state variables that changed, each with its value before and after.

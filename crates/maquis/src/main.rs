@@ -9,7 +9,7 @@ use clap::{Parser, Subcommand};
 use maquis_library::Library;
 use maquis_model::{Problem, Problems};
 
-use crate::commands::{check, inspect, library, open, run, test};
+use crate::commands::{check, convert, debug, inspect, library, open, run, test};
 
 /// Draw, run and step through environmental models.
 ///
@@ -30,10 +30,14 @@ enum Command {
     /// List a model's errors and warnings, without running it
     Check(check::Arguments),
     /// Run the test cases that are stored with a model
-    Test(test::Arguments),
+    Test(Box<test::Arguments>),
+    /// Run a model up to a breakpoint, and show its state, its queue, and why it got there
+    Debug(Box<debug::Arguments>),
+    /// Draw a model's diagram as .svg or .png, or write the model as .xml
+    Convert(convert::Arguments),
     /// Say how a table is read
     Inspect(inspect::Arguments),
-    /// Look into the library of models
+    /// Look into the library of models, and change your own part of it
     #[command(subcommand)]
     Library(library::Command),
 }
@@ -64,6 +68,8 @@ fn dispatch(command: Option<Command>) -> Result<(), Problems> {
         Command::Run(arguments) => run::execute(*arguments, &library),
         Command::Check(arguments) => check::execute(&arguments, &library),
         Command::Test(arguments) => test::execute(&arguments, &library),
+        Command::Debug(arguments) => debug::execute(&arguments, &library),
+        Command::Convert(arguments) => convert::execute(&arguments, &library),
         Command::Inspect(arguments) => inspect::execute(&arguments),
         Command::Library(command) => library::execute(command, &library),
     };

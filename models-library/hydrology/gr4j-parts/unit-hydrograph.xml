@@ -25,18 +25,19 @@
   <start>
     for day in 1..ceil(if shape == "one-sided" then time_base else 2 * time_base) {
       append(ordinates, s_curve(day) - s_curve(day - 1))
-      append(on_its_way, 0)
     }
   </start>
   <external port="inflow">
-    for day in 1..length(ordinates) { on_its_way[day] += share * value * ordinates[day] }
+    for day in 1..length(ordinates) {
+      if day > length(on_its_way) then append(on_its_way, 0)
+      on_its_way[day] += share * value * ordinates[day]
+    }
     due = true
   </external>
   <advance>if due then settled else never</advance>
   <emit>send(outflow, on_its_way[1])</emit>
   <internal>
     take_first(on_its_way)
-    append(on_its_way, 0)
     due = false
   </internal>
   <test name="a two-sided shape is symmetrical, and keeps all the water">

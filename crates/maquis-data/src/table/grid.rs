@@ -93,6 +93,17 @@ impl Grid {
     }
 }
 
+/// The text with the full-width digits and signs of East Asian keyboards as plain ones.
+pub(super) fn narrowed(text: String) -> String {
+    let narrow = |letter: char| match letter {
+        '０'..='９' | '．' | '－' | '＋' | '／' | '：' => {
+            char::from_u32(u32::from(letter) - 0xfee0).unwrap_or(letter)
+        }
+        _ => letter,
+    };
+    if text.contains(|letter| ('０'..='９').contains(&letter)) { text.chars().map(narrow).collect() } else { text }
+}
+
 pub(super) fn split(text: &str, form: &mut Vec<(&'static str, String)>) -> Result<Grid, DataError> {
     let mut ends = text.match_indices('\n').map(|(index, _)| index);
     let head = ends.nth(SAMPLE_LINES).unwrap_or(text.len());

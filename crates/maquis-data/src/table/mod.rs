@@ -84,7 +84,7 @@ impl Table {
         } else {
             let (text, encoding) = crate::decode(bytes)?;
             form.push(("encoding", encoding.into()));
-            grid::split(&text, &mut form)?
+            grid::split(&grid::narrowed(text), &mut form)?
         };
         let mut notes = Vec::new();
         let layout = Layout::find(&grid, &mut notes)?;

@@ -1,20 +1,23 @@
 //! The event loop.
 
 mod agenda;
+mod intervention;
+mod post;
 mod snapshot;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use self::agenda::Agenda;
+use self::post::Post;
 pub use self::snapshot::{ComponentState, Snapshot};
 use crate::atomic::{Component, Turn};
-use crate::mail::{END, Inbox, Mail, Sent};
+use crate::mail::{Inbox, Mail};
 use crate::rank_set::{RankSet, members};
 use crate::routing::Routing;
 use crate::{
-    Atomic, ComponentId, Context, Duration, Error, Event, Fault, Network, Observer, Outputs, Stream, TapId, Time,
-    Transition, Value, flow,
+    Atomic, ComponentId, Context, Duration, Error, Event, Fault, Network, Observer, Outputs, PortId, Stream, TapId,
+    Time, Transition, Value, flow,
 };
 
 /// Messages that multiply around a loop are stopped here, before memory runs out.
@@ -34,6 +37,8 @@ pub enum Semantics {
 pub struct Settings {
     pub semantics: Semantics,
     pub seed: u64,
+    /// The time at which components start.
+    pub start: Time,
     /// How many transitions one component may make at one instant before time counts as stalled.
     pub max_repeats: u32,
     /// Handed to components as [`Context::interrupt`].
@@ -42,7 +47,13 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { semantics: Semantics::Parallel, seed: 0, max_repeats: 100_000, interrupt: Arc::default() }
+        Self {
+            semantics: Semantics::Parallel,
+            seed: 0,
+            start: Time::ZERO,
+            max_repeats: 100_000,
+            interrupt: Arc::default(),
+        }
     }
 }
 
@@ -86,16 +97,19 @@ pub struct Simulator {
     mail: Mail,
     /// Taps, each with a position in `mail.sent`.
     tapped: Vec<(TapId, u32)>,
+    /// What enters at the next step.
+    injected: Vec<(PortId, Value)>,
     now: Time,
     steps: u64,
     transitions: u64,
 }
 
 impl Simulator {
-    /// Flattens the network and starts every component, at time zero.
+    /// Flattens the network and starts every component.
     pub fn new(network: Network, settings: Settings) -> Result<Self, Error> {
         let mut simulator = Self {
             network,
+            now: settings.start,
             settings,
             routing: Routing::default(),
             slots: Vec::new(),
@@ -104,7 +118,7 @@ impl Simulator {
             active: RankSet::default(),
             mail: Mail::default(),
             tapped: Vec::new(),
-            now: Time::ZERO,
+            injected: Vec::new(),
             steps: 0,
             transitions: 0,
         };
@@ -173,7 +187,7 @@ impl Simulator {
     /// The time of the next step, or [`Time::NEVER`].
     #[inline]
     pub fn next_time(&self) -> Time {
-        self.agenda.next_time(self.now)
+        if self.injected.is_empty() { self.agenda.next_time(self.now) } else { self.now }
     }
 
     pub fn steps(&self) -> u64 {
@@ -218,10 +232,16 @@ impl Simulator {
     pub fn step(&mut self, observer: &mut impl Observer) -> Result<(), Error> {
         self.mail.clear();
         self.tapped.clear();
-        let Some(now) = self.agenda.advance(self.now) else { return Ok(()) };
-        self.now = now;
+        let injecting = !self.injected.is_empty();
+        if injecting {
+            self.deliver_injected()?;
+        } else {
+            let Some(now) = self.agenda.advance(self.now) else { return Ok(()) };
+            self.now = now;
+        }
         self.steps += 1;
         match self.settings.semantics {
+            Semantics::Classic if injecting => {}
             Semantics::Parallel => {
                 while let Some((index, bits)) = self.agenda.imminent.pop_word() {
                     self.active.insert_word(index, bits);
@@ -268,23 +288,8 @@ impl Simulator {
                 return Err(self.fault(sender, "it sends on a port that it does not have".into()));
             };
             observer.sent(sender, port as usize, &self.mail.sent[index].value);
-            for route in routes {
-                let mut sent = index as u32;
-                if route.conversion != 0
-                    && let Value::Number(number) = self.mail.sent[index].value
-                {
-                    let value = self.routing.conversions[route.conversion as usize].apply(number).into();
-                    sent = self.mail.sent.len() as u32;
-                    self.mail.sent.push(Sent { value, sender, port });
-                }
-                if route.inbox == END {
-                    self.tapped.push((TapId(route.port), sent));
-                } else {
-                    let (receiver, kind) = (route.inbox as usize / 2, route.inbox as usize % 2);
-                    self.mail.deliver(&mut self.slots[receiver].inboxes[kind], sent, route.port);
-                    self.active.insert(receiver);
-                }
-            }
+            let (slots, active, tapped) = (&mut self.slots, &mut self.active, &mut self.tapped);
+            Post { mail: &mut self.mail, slots, active, tapped }.deliver(index, routes, &self.routing.conversions);
             if self.mail.delivered() > MAX_MESSAGES_A_STEP {
                 let fault = format!("more than {MAX_MESSAGES_A_STEP} messages are sent at once");
                 return Err(self.fault(sender, fault.into()));

@@ -2,7 +2,7 @@
 
 use super::Simulator;
 use crate::mail::Inbox;
-use crate::{ComponentId, Error, Stream, Time, Value};
+use crate::{ComponentId, Error, PortId, Stream, Time, Value};
 
 /// All that the future of one component depends on.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,6 +24,7 @@ pub struct Snapshot {
     pub transitions: u64,
     /// In priority order.
     pub components: Vec<ComponentState>,
+    pub injected: Vec<(PortId, Value)>,
 }
 
 impl Simulator {
@@ -37,7 +38,13 @@ impl Simulator {
             repeats: slot.repeats,
             random: stream.clone(),
         });
-        Snapshot { now: self.now, steps: self.steps, transitions: self.transitions, components: components.collect() }
+        Snapshot {
+            now: self.now,
+            steps: self.steps,
+            transitions: self.transitions,
+            components: components.collect(),
+            injected: self.injected.clone(),
+        }
     }
 
     /// Goes on from a snapshot of this simulator, or of another with the same components.
@@ -54,6 +61,7 @@ impl Simulator {
             slot.atomic.restore(&saved.state).map_err(|fault| self.fault(saved.component, fault))?;
         }
         self.tapped.clear();
+        self.injected.clone_from(&snapshot.injected);
         self.reschedule_all();
         Ok(())
     }

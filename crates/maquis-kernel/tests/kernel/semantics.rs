@@ -142,3 +142,20 @@ fn structure_changes_between_steps() {
     assert_eq!(history(&mut simulator, 20), []);
     assert!(matches!(simulator.restore(&before), Err(Error::OtherStructure)));
 }
+
+#[test]
+fn an_injection_and_a_change_of_state_take_effect_now() {
+    let mut network = Network::new();
+    clock(&mut network, "clock", 2, 1.0);
+    let slow = relay(&mut network, "slow", Duration::ticks(5));
+    let input = network.input(slow, 0);
+    let mut simulator = start(network, slow, 0);
+    history(&mut simulator, 2);
+    simulator.inject(input, 7.0.into());
+    let pending = simulator.snapshot();
+    assert_eq!(history(&mut simulator, 10), [(7, 7.0)]);
+    simulator.set_state(slow, &true.into()).unwrap();
+    assert_eq!(history(&mut simulator, 20), [(12, 7.0)], "five ticks after its last transition");
+    simulator.restore(&pending).unwrap();
+    assert_eq!(history(&mut simulator, 10), [(7, 7.0)]);
+}

@@ -138,8 +138,11 @@ impl Checker<'_> {
                 return self.refuse(span.error(format!("helpers are called in more than {MAX_INSTANCES} ways")));
             }
             None => {
-                let result =
-                    if gives_value(&function.body, &self.helpers, 0) { self.inference.fresh() } else { Type::Nothing };
+                let result = match &function.result {
+                    Some(stated) => stated.clone(),
+                    None if gives_value(&function.body, &self.helpers, 0) => self.inference.fresh(),
+                    None => Type::Nothing,
+                };
                 let named = function.arguments.iter().cloned().zip(types.iter().cloned()).collect();
                 let deepest = std::mem::replace(&mut self.deepest, self.depth);
                 self.calling.push(helper);

@@ -101,7 +101,14 @@ impl Checker<'_> {
                     .map(|functions| self.helpers.extend(functions.into_iter().map(Rc::new))),
                 Part::Formula(name) => syntax::parse_body(index, &source.text).map(|body| {
                     let name = Name { text: name.clone(), span: body.span };
-                    self.helpers.push(Rc::new(Function { name, arguments: Vec::new(), body }));
+                    self.helpers.push(Rc::new(Function { name, arguments: Vec::new(), body, result: None }));
+                }),
+                Part::Piece(piece) => syntax::parse_body(index, &source.text).map(|body| {
+                    let named = |text: &str| Name { text: text.into(), span: body.span };
+                    let (name, arguments) =
+                        (named(&piece.name), piece.takes_value.then(|| named("value")).into_iter().collect());
+                    let result = Some(piece.result.clone()).filter(|result| *result != Type::Any);
+                    self.helpers.push(Rc::new(Function { name, arguments, body, result }));
                 }),
                 part => syntax::parse_body(index, &source.text).map(|body| bodies.push((part.clone(), body))),
             };
@@ -151,7 +158,9 @@ impl Checker<'_> {
                 (Part::Emit, _) => program.emit = Some(routine),
                 (Part::Internal, _) => program.internal = Some(routine),
                 (Part::Confluent, _) => program.confluent = Some(routine),
-                (Part::Expression | Part::Functions | Part::Formula(_), _) => program.expression = Some(routine),
+                (Part::Expression | Part::Functions | Part::Formula(_) | Part::Piece(_), _) => {
+                    program.expression = Some(routine)
+                }
             }
         }
         for helper in (0..self.helpers.len()).filter(|&h| self.instances.iter().all(|i| i.helper != h)) {

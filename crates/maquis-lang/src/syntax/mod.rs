@@ -6,7 +6,7 @@ mod token;
 use maquis_kernel::Value;
 
 pub(crate) use self::parse::{parse_body, parse_functions};
-pub use self::token::{BUILT_IN_NAMES, Highlight, KEYWORDS, highlight, is_name};
+pub use self::token::{BUILT_IN_NAMES, Highlight, KEYWORDS, highlight, is_name, paths_in, substitute};
 use crate::mistake::Span;
 use crate::program::{Arithmetic, Comparison};
 
@@ -62,4 +62,6 @@ pub(crate) struct Function {
     pub(crate) name: Name,
     pub(crate) arguments: Vec<Name>,
     pub(crate) body: Syntax,
+    /// What it must give, where that is not left to inference.
+    pub(crate) result: Option<crate::Type>,
 }

@@ -25,7 +25,7 @@ pub(crate) fn parse_functions(source: usize, text: &str) -> Parsed<Vec<Function>
         parser.expect("(", "A function's name is followed by its arguments in brackets.")?;
         let arguments = parser.separated(")", Parser::name)?;
         let body = if parser.take("=") { parser.continued(Parser::statement)? } else { parser.block()? };
-        functions.push(Function { name, arguments, body });
+        functions.push(Function { name, arguments, body, result: None });
     }
     Ok(functions)
 }

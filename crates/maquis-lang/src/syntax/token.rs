@@ -69,3 +69,30 @@ pub fn highlight(text: &str) -> impl Iterator<Item = (Range<usize>, Highlight)> 
         Some((bytes, colour))
     })
 }
+
+/// The names that `text` reads, each with the fields that follow it, such as `soil.level`.
+pub fn paths_in(text: &str) -> Vec<Range<usize>> {
+    let mut paths: Vec<Range<usize>> = Vec::new();
+    for (_, bytes) in tokens(text).filter(|(token, _)| *token == Token::Name) {
+        let (before, after) = (&text[..bytes.start], text[bytes.end..].trim_start());
+        match paths.last_mut() {
+            Some(path) if &text[path.end..bytes.start] == "." => path.end = bytes.end,
+            _ if before.ends_with('.') && !before.ends_with("..") => {}
+            _ if after.starts_with(['(', ':']) || KEYWORDS.contains(&&text[bytes.clone()]) => {}
+            _ => paths.push(bytes),
+        }
+    }
+    paths
+}
+
+/// The text with each of its [`paths_in`] replaced, where `replacement` gives something.
+pub fn substitute(text: &str, mut replacement: impl FnMut(&str) -> Option<String>) -> String {
+    let (mut result, mut done) = (String::new(), 0);
+    for path in paths_in(text) {
+        if let Some(new) = replacement(&text[path.clone()]) {
+            result.extend([&text[done..path.start], &new]);
+            done = path.end;
+        }
+    }
+    result + &text[done..]
+}

@@ -47,6 +47,23 @@ impl History {
         Ok(())
     }
 
+    /// Changes the present document without a step to undo: for what saving adds to it.
+    pub fn amend(&mut self, document: Document) {
+        self.document = document;
+        self.revision += 1;
+    }
+
+    /// Changes every version, past and future too, as when the file moves and its paths must follow.
+    pub fn amend_all(&mut self, change: impl Fn(&mut Document)) {
+        self.past
+            .iter_mut()
+            .chain(&mut self.future)
+            .map(|step| &mut step.1)
+            .chain([&mut self.document])
+            .for_each(change);
+        self.revision += 1;
+    }
+
     /// What an undo would take back, and what a redo would do again.
     pub fn labels(&self) -> [Option<&'static str>; 2] {
         [&self.past, &self.future].map(|steps| steps.back().map(|step| step.0))

@@ -2,13 +2,16 @@
 
 mod history;
 mod references;
+mod structure;
 
 use std::sync::Arc;
 
 pub use self::history::History;
 use self::references::{Referent, retarget};
+pub use self::structure::{copy, extract};
 use crate::{
-    Block, Body, Diagram, Document, End, Experiment, Link, Model, Point, Port, Problem, Setting, Side, Source, check,
+    Block, Body, Diagram, Document, End, Experiment, Kept, Link, Model, Note, Point, Port, Problem, Setting, Side,
+    Source, check,
 };
 
 /// Something on a diagram that can be selected and moved.
@@ -17,6 +20,8 @@ pub enum Item {
     Block(String),
     /// One of the coupled model's own ports.
     Port(Side, String),
+    /// By its position among the notes.
+    Note(usize),
 }
 
 /// One change to the model at some path, or to the experiment.
@@ -35,6 +40,18 @@ pub enum Edit {
     SetUnit(String, String, Option<String>),
     /// Moves a block to this place in the priority order.
     Prioritise(String, usize),
+    /// Writes a note: the one at this position, or with `None` a new one.
+    Note(Option<usize>, Note),
+    /// Adds the blocks, wires and notes of a diagram, moved by this much. Names that are taken get a number.
+    Paste(Diagram, Point),
+    /// Puts these blocks in a new coupled block of this name.
+    Group(Vec<String>, String),
+    /// Takes the blocks out of a coupled block of the document's own.
+    Ungroup(String),
+    /// Gives a block another model, which has parameters of these names. Its wires stay, and the settings that still apply.
+    Swap(String, Source, Vec<String>),
+    /// Changes the copies of library models that the document keeps.
+    Keep(Vec<Kept>),
     /// Puts another model at the path. This is the one edit that needs no model of the document's own there.
     Replace(Source),
     Experiment(Experiment),
@@ -53,6 +70,12 @@ impl Edit {
             Self::Set(..) => "set parameter",
             Self::SetUnit(..) => "set unit",
             Self::Prioritise(..) => "change priority",
+            Self::Note(..) => "write note",
+            Self::Paste(..) => "paste",
+            Self::Group(..) => "group",
+            Self::Ungroup(_) => "ungroup",
+            Self::Swap(..) => "replace block",
+            Self::Keep(_) => "update",
             Self::Replace(_) => "change model",
             Self::Experiment(_) => "change experiment",
         }
@@ -62,6 +85,22 @@ impl Edit {
     fn apply(self, document: &mut Document, path: &[String]) -> Result<(), Problem> {
         match self {
             Self::Experiment(experiment) => document.experiment = experiment,
+            Self::Swap(name, source, parameters) => {
+                let block = block_at(document, path, &name)?;
+                block.settings.retain(|setting| parameters.contains(&setting.name));
+                (block.source, block.units) = (source, Vec::new());
+                let (prefix, experiment) = (format!("{}.", full_path(path, &name)), &mut document.experiment);
+                experiment.settings.retain(|setting| {
+                    setting.name.strip_prefix(&prefix).is_none_or(|rest| parameters.iter().any(|known| known == rest))
+                });
+                experiment.records.retain(|record| record.strip_prefix(&prefix).is_none_or(|rest| !rest.contains('.')));
+            }
+            Self::Keep(kept) => document.kept = kept,
+            Self::Note(None, note) => diagram_at(document, path)?.notes.push(note),
+            Self::Note(Some(position), note) => *note_at(document, path, position)? = note,
+            Self::Paste(pasted, offset) => _ = structure::paste(diagram_at(document, path)?, pasted, offset),
+            Self::Group(blocks, name) => structure::group(document, path, &blocks, &name)?,
+            Self::Ungroup(name) => structure::ungroup(document, path, &name)?,
             Self::Replace(source) => *source_at(&mut document.model, path)? = source,
             Self::AddBlock(block) => {
                 let diagram = diagram_at(document, path)?;
@@ -74,7 +113,11 @@ impl Edit {
                     .and(vacant(model.port_position(side, &port.name).is_some(), &port.name))?;
                 model.ports_mut(side).push(port);
             }
-            Self::Remove(items, links) => {
+            Self::Remove(mut items, links) => {
+                // Later notes go first, so that the positions of the others hold.
+                items.sort();
+                items.dedup();
+                items.reverse();
                 if !links.is_empty() {
                     diagram_at(document, path)?.links.retain(|link| !links.contains(link));
                 }
@@ -83,10 +126,13 @@ impl Edit {
             Self::Rename(item, name) => rename(document, path, &item, Some(&name))?,
             Self::Move(moves) => {
                 for (item, to) in moves {
-                    *match item {
-                        Item::Block(name) => &mut block_at(document, path, &name)?.at,
-                        Item::Port(side, name) => &mut port_of(model_at(&mut document.model, path)?, side, &name)?.at,
-                    } = Some(to);
+                    match item {
+                        Item::Block(name) => block_at(document, path, &name)?.at = Some(to),
+                        Item::Port(side, name) => {
+                            port_of(model_at(&mut document.model, path)?, side, &name)?.at = Some(to)
+                        }
+                        Item::Note(position) => note_at(document, path, position)?.at = to,
+                    }
                 }
             }
             Self::Connect(link) => {
@@ -171,10 +217,24 @@ fn block_at<'a>(document: &'a mut Document, path: &[String], name: &str) -> Resu
     block_of(diagram_at(document, path)?, name)
 }
 
+fn note_at<'a>(document: &'a mut Document, path: &[String], position: usize) -> Result<&'a mut Note, Problem> {
+    diagram_at(document, path)?.notes.get_mut(position).ok_or_else(|| absent("note"))
+}
+
+/// The path from the top of something named in the model at `path`.
+fn full_path(path: &[String], name: &str) -> String {
+    End { block: path.join("."), port: name.into() }.to_string()
+}
+
 /// Gives an item a new name, or with `None` removes it. Everything that names it follows.
 fn rename(document: &mut Document, path: &[String], item: &Item, new: Option<&str>) -> Result<(), Problem> {
     let model = model_at(&mut document.model, path)?;
     match (item, new) {
+        (Item::Note(_), Some(_)) => return Err(Problem::error("a note has no name")),
+        (Item::Note(position), None) => {
+            let notes = &mut diagram_of(model)?.notes;
+            notes.drain((*position).min(notes.len())..(position + 1).min(notes.len()));
+        }
         (Item::Block(old) | Item::Port(_, old), Some(new)) if old == new => return Ok(()),
         (Item::Block(old), Some(new)) => {
             let diagram = diagram_of(model)?;
@@ -188,9 +248,11 @@ fn rename(document: &mut Document, path: &[String], item: &Item, new: Option<&st
         (Item::Block(old), None) => diagram_of(model)?.blocks.retain(|block| block.name != *old),
         (Item::Port(side, old), None) => model.ports_mut(*side).retain(|port| port.name != *old),
     }
-    let (Item::Block(old) | Item::Port(_, old)) = item;
-    let referent = if let Item::Port(side, _) = item { Referent::Port(*side) } else { Referent::Block };
-    let full = |name: &str| End { block: path.join("."), port: name.into() }.to_string();
-    retarget(document, referent, &full(old), new.map(full).as_deref());
+    let (referent, old) = match item {
+        Item::Block(old) => (Referent::Block, old),
+        Item::Port(side, old) => (Referent::Port(*side), old),
+        Item::Note(_) => return Ok(()),
+    };
+    retarget(document, referent, &full_path(path, old), new.map(|new| full_path(path, new)).as_deref());
     Ok(())
 }

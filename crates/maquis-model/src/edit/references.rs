@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use maquis_lang::Part;
 
-use crate::{Body, Document, End, Model, Setting, Side, Source, TimedValue};
+use crate::{Body, Document, End, Model, Setting, Side, Source, TimedValue, Trigger};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Referent {
     Block,
+    /// A block that has gone into or out of a group. Its wires are seen to by whoever moved it.
+    Moved,
     Port(Side),
 }
 
@@ -25,7 +27,7 @@ impl<'a> Change<'a> {
     /// Gives false if what it names is gone.
     fn follow(self, path: &mut String, side: Option<Side>) -> bool {
         let rest = match (self.referent, path.strip_prefix(self.old)) {
-            (Referent::Block, Some(rest)) if rest.starts_with('.') => rest,
+            (Referent::Block | Referent::Moved, Some(rest)) if rest.starts_with('.') => rest,
             (Referent::Port(changed), Some("")) if Some(changed) == side => "",
             _ => return true,
         };
@@ -43,10 +45,14 @@ impl<'a> Change<'a> {
     /// The same change as the block called `name` sees it, if it lies within that block.
     fn within(self, name: &str) -> Option<Self> {
         let inside = |path: &'a str| path.strip_prefix(name)?.strip_prefix('.');
-        Some(Self { old: inside(self.old)?, new: self.new.and_then(inside), ..self })
+        let new = if let Some(new) = self.new { Some(inside(new)?) } else { None };
+        Some(Self { old: inside(self.old)?, new, ..self })
     }
 
     fn end(self, end: &mut End, side: Side) -> bool {
+        if self.referent == Referent::Moved {
+            return true;
+        }
         // Seen from inside, a model's own input is where a wire starts.
         let own_side = if side == Side::Input { Side::Output } else { Side::Input };
         let mut path = end.to_string();
@@ -85,7 +91,14 @@ impl<'a> Change<'a> {
                 Part::External(Some(port)) | Part::Reaction(Some(port)) => self.follow(port, Some(Side::Input)),
                 _ => true,
             }),
-            Body::Table => {}
+            Body::Chart(chart) => chart.arrows.retain_mut(|arrow| match &mut arrow.trigger {
+                Trigger::Input { port, .. } => self.follow(port, Some(Side::Input)),
+                Trigger::Timeout { sends } => {
+                    sends.retain_mut(|send| self.follow(&mut send.name, Some(Side::Output)));
+                    true
+                }
+            }),
+            Body::Table | Body::Context(_) => {}
         }
     }
 }

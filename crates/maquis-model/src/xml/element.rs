@@ -157,6 +157,10 @@ impl Element {
         self.take_as(name, "a number", |text| text.parse().ok().filter(|number: &f64| number.is_finite()))
     }
 
+    pub(super) fn take_flag(&mut self, name: &'static str) -> Result<bool, Problem> {
+        Ok(self.take_as(name, "true or false", |text| text.parse().ok())?.unwrap_or(false))
+    }
+
     pub(super) fn take_count<T: FromStr>(&mut self, name: &'static str) -> Result<Option<T>, Problem> {
         self.take_as(name, "a whole number, 0 or more", |text| text.parse().ok())
     }

@@ -1,5 +1,7 @@
 //! Documents as XML that a person can read and compare.
 
+mod chart;
+mod context;
 mod element;
 mod read;
 mod write;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use maquis_kernel::Semantics;
 use maquis_lang::{Part, Type};
 
@@ -9,13 +10,15 @@ use super::FORMAT;
 use super::element::Element;
 use crate::*;
 
-type Read<T> = Result<T, Problem>;
+pub(super) type Read<T> = Result<T, Problem>;
 
 const TYPES: &str = "number, boolean, text, any, a list such as [number], or a record such as {x: number}";
-const IN_ANY_MODEL: [&str; 6] = ["about", "reference", "input", "output", "parameter", "test"];
+const IN_ANY_MODEL: [&str; 9] =
+    ["about", "reference", "input", "output", "parameter", "test", "without", "coarser", "finer"];
 const IN_ATOMIC: [&str; 9] =
     ["state", "functions", "start", "external", "reaction", "advance", "emit", "internal", "confluent"];
-const IN_COUPLED: [&str; 4] = ["child", "eic", "ic", "eoc"];
+const IN_CHART: [&str; 4] = ["state", "phase", "internal", "external"];
+const IN_COUPLED: [&str; 5] = ["child", "eic", "ic", "eoc", "note"];
 
 pub(super) fn document(mut root: Element) -> Read<Document> {
     if !["model", "experiment"].contains(&root.tag.as_str()) {
@@ -29,9 +32,31 @@ pub(super) fn document(mut root: Element) -> Read<Document> {
         Some(format) if format > FORMAT => Err(root
             .error(format!("this file has format {format}, and this Maquis reads up to {FORMAT}"))
             .hint("Install a newer Maquis.")),
-        _ if root.tag == "model" => Ok(Document::new(model(root)?)),
-        _ => experiment(root),
+        _ => contents(root),
     }
+}
+
+/// A `<model>` or an `<experiment>`, with what it carries along.
+fn contents(mut root: Element) -> Read<Document> {
+    let carried: Vec<_> =
+        root.children.extract_if(.., |child| ["kept", "attached"].contains(&child.tag.as_str())).collect();
+    let mut document = if root.tag == "model" { Document::new(model(root)?) } else { experiment(root)? };
+    for mut element in carried {
+        let name = element.require("name")?;
+        if element.tag == "attached" {
+            let letters: String = element.take_text().text().split_whitespace().collect();
+            let bytes = BASE64_STANDARD
+                .decode(letters)
+                .map_err(|_| element.error(format!("the attached file `{name}` is damaged")))?;
+            document.attachments.push(Attachment { name, bytes: bytes.into() });
+        } else {
+            let inner = element.children.pop().filter(|inner| ["model", "experiment"].contains(&inner.tag.as_str()));
+            let inner = inner.ok_or_else(|| element.error("<kept> must hold a <model> or an <experiment>"))?;
+            document.kept.push(Kept { name, document: Arc::new(contents(inner)?) });
+        }
+        element.finish(())?;
+    }
+    Ok(document)
 }
 
 fn experiment(mut element: Element) -> Read<Document> {
@@ -68,10 +93,10 @@ fn experiment(mut element: Element) -> Read<Document> {
     let model = source.ok_or_else(|| {
         element.error("the experiment has no model").hint("Name one with model=\"…\", or put a <model> in it.")
     })?;
-    element.finish(Document { model, experiment })
+    element.finish(Document { experiment, ..Document::of(model) })
 }
 
-fn own_model(mut element: Element, source: &mut Option<Source>) -> Read<()> {
+pub(super) fn own_model(mut element: Element, source: &mut Option<Source>) -> Read<()> {
     if source.is_some() {
         return Err(element.error("there is a model here already"));
     }
@@ -85,14 +110,21 @@ fn model(mut element: Element) -> Read<Model> {
     let (body, special) = match element.require("type")?.as_str() {
         "atomic" => (Body::Atomic(Behaviour::default()), &IN_ATOMIC[..]),
         "coupled" => (Body::Coupled(Diagram::default()), &IN_COUPLED[..]),
+        "chart" => (Body::Chart(Chart { initial: element.take("initial"), ..Chart::default() }), &IN_CHART[..]),
+        "context" => (Body::Context(Box::new(super::context::read(&mut element)?)), &[][..]),
         "table" => (Body::Table, &[][..]),
-        other => return Err(element.error(format!("a model's type is atomic, coupled or table, and not `{other}`"))),
+        other => {
+            return Err(
+                element.error(format!("a model's type is atomic, chart, coupled, context or table, and not `{other}`"))
+            );
+        }
     };
     let mut model = Model {
         name: element.take("name"),
         version: element.take("version"),
         author: element.take("author"),
         time_unit: element.take("time-unit"),
+        extends: Some(element.take("extends")).filter(|name| !name.is_empty()).map(Base::new),
         body,
         line: element.line,
         ..Model::default()
@@ -112,7 +144,7 @@ fn model(mut element: Element) -> Read<Model> {
 }
 
 /// Reads anything in a model that holds no further model.
-fn part(element: Element, model: &mut Model) -> Read<()> {
+fn part(mut element: Element, model: &mut Model) -> Read<()> {
     match (element.tag.as_str(), &mut model.body) {
         ("about", _) => passage(element, &mut model.about)?,
         ("reference", _) => passage(element, &mut model.reference)?,
@@ -120,10 +152,26 @@ fn part(element: Element, model: &mut Model) -> Read<()> {
         ("output", _) => model.outputs.push(port(element, Side::Output)?),
         ("parameter", _) => model.parameters.push(parameter(element)?),
         ("test", _) => model.cases.push(case(element)?),
-        ("state", Body::Atomic(behaviour)) => behaviour.state.push(state(element)?),
+        ("coarser", _) => model.coarser.push(element.require("use").and_then(|name| element.finish(name))?),
+        ("finer", _) => model.finer.push(element.require("use").and_then(|name| element.finish(name))?),
+        ("without", _) => {
+            let base = model
+                .extends
+                .as_mut()
+                .ok_or_else(|| element.error("<without> belongs in a model that extends another"))?;
+            base.without.push(element.require("name").and_then(|name| element.finish(name))?);
+        }
+        ("note", Body::Coupled(diagram)) => {
+            let note = Note { text: element.take_text(), at: point(&mut element)?.unwrap_or_default() };
+            diagram.notes.push(element.finish(note)?);
+        }
+        ("state", Body::Atomic(Behaviour { state: all, .. }) | Body::Chart(Chart { state: all, .. })) => {
+            all.push(state(element)?)
+        }
+        (_, Body::Chart(chart)) => super::chart::read(element, chart)?,
         (_, Body::Atomic(behaviour)) => behaviour.functions.push(function(element)?),
         (_, Body::Coupled(diagram)) => diagram.links.push(link(element)?),
-        (_, Body::Table) => return Err(element.misplaced("model", &IN_ANY_MODEL)),
+        (_, Body::Table | Body::Context(_)) => return Err(element.misplaced("model", &IN_ANY_MODEL)),
     }
     Ok(())
 }
@@ -136,7 +184,7 @@ fn passage(mut element: Element, passage: &mut Passage) -> Read<()> {
     element.finish(())
 }
 
-fn point(element: &mut Element) -> Read<Option<Point>> {
+pub(super) fn point(element: &mut Element) -> Read<Option<Point>> {
     let coordinate = |number: Option<f64>| number.unwrap_or(0.0).round().clamp(-1e6, 1e6) as i32;
     let (x, y) = (element.take_number("x")?, element.take_number("y")?);
     Ok(x.or(y).map(|_| Point { x: coordinate(x), y: coordinate(y) }))
@@ -148,8 +196,8 @@ fn port(mut element: Element, side: Side) -> Read<Port> {
         ty: element.take_as("type", TYPES, Type::parse)?.unwrap_or_default(),
         unit: element.take("unit"),
         like: element.take("like"),
-        feedback: side == Side::Input
-            && element.take_as("feedback", "true or false", |text| text.parse().ok())?.unwrap_or(false),
+        feedback: side == Side::Input && element.take_flag("feedback")?,
+        optional: side == Side::Input && element.take_flag("optional")?,
         about: element.take_text(),
         at: point(&mut element)?,
         line: element.line,
@@ -238,7 +286,7 @@ fn link(mut element: Element) -> Read<Link> {
     element.finish(link)
 }
 
-fn setting(mut element: Element, name: &'static str, value: &'static str) -> Read<Setting> {
+pub(super) fn setting(mut element: Element, name: &'static str, value: &'static str) -> Read<Setting> {
     let setting = Setting { name: element.require(name)?, value: element.take(value), line: element.line };
     element.finish(setting)
 }
@@ -265,6 +313,7 @@ fn binding(mut element: Element) -> Read<Binding> {
 fn case(mut element: Element) -> Read<Case> {
     let mut case = Case {
         name: element.take("name"),
+        start: element.take("start"),
         until: element.take("until"),
         tolerance: element.take_number("tolerance")?,
         fails: element.take("fails"),

@@ -1,5 +1,6 @@
 //! From documents to elements, always in the same order and spelling.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use maquis_kernel::{Semantics, format_number};
 use maquis_lang::{Part, Type};
 
@@ -8,13 +9,25 @@ use super::element::Element;
 use crate::*;
 
 pub(super) fn document(document: &Document) -> Element {
-    let experiment = &document.experiment;
-    if let Some(own) = document.own_model().filter(|_| !document.is_experiment()) {
-        return model(Element::new("model").with("format", FORMAT), own);
-    }
-    let (used, own) = source(&document.model);
-    Element::new("experiment")
-        .with("format", FORMAT)
+    contents(document, Some(FORMAT))
+}
+
+fn contents(document: &Document, format: Option<u32>) -> Element {
+    let kept = |kept: &Kept| Element::new("kept").with("name", &kept.name).with_all([contents(&kept.document, None)]);
+    let attached = |file: &Attachment| {
+        let lines: Vec<_> = file.bytes.chunks(75).map(|bytes| BASE64_STANDARD.encode(bytes)).collect();
+        Element::new("attached").with("name", &file.name).with_text(&Passage::new(&lines.join("\n")))
+    };
+    let root = match document.own_model().filter(|_| !document.is_experiment()) {
+        Some(own) => model(Element::new("model").with_some("format", format), own),
+        None => experiment(Element::new("experiment").with_some("format", format), document),
+    };
+    root.with_all(document.kept.iter().map(kept)).with_all(document.attachments.iter().map(attached))
+}
+
+fn experiment(element: Element, document: &Document) -> Element {
+    let (experiment, (used, own)) = (&document.experiment, source(&document.model));
+    element
         .with("model", used)
         .with("time-unit", &experiment.time_unit)
         .with("tick", &experiment.tick)
@@ -32,7 +45,7 @@ pub(super) fn document(document: &Document) -> Element {
         .with_all(own)
 }
 
-fn source(source: &Source) -> (&str, Option<Element>) {
+pub(super) fn source(source: &Source) -> (&str, Option<Element>) {
     match source {
         Source::Use(name) => (name, None),
         Source::Own(own) => ("", Some(model(Element::new("model"), own))),
@@ -40,14 +53,20 @@ fn source(source: &Source) -> (&str, Option<Element>) {
 }
 
 fn model(element: Element, model: &Model) -> Element {
-    let body: Vec<_> = match &model.body {
-        Body::Atomic(behaviour) => {
-            behaviour.state.iter().map(state).chain(behaviour.functions.iter().map(function)).collect()
-        }
-        Body::Coupled(diagram) => diagram.blocks.iter().map(block).chain(diagram.links.iter().map(link)).collect(),
-        Body::Table => Vec::new(),
-    };
-    heading(element, model).with_all(body).with_all(model.cases.iter().map(case))
+    let model = &*model.as_written();
+    let element = heading(element, model).with_all(model.state().iter().map(state));
+    let note = |note: &Note| placed(Element::new("note"), Some(note.at)).with_text(&note.text);
+    match &model.body {
+        Body::Atomic(behaviour) => element.with_all(behaviour.functions.iter().map(function)),
+        Body::Chart(chart) => super::chart::write(element, chart),
+        Body::Coupled(diagram) => element
+            .with_all(diagram.blocks.iter().map(block))
+            .with_all(diagram.links.iter().map(link))
+            .with_all(diagram.notes.iter().map(note)),
+        Body::Context(context) => super::context::write(element, context),
+        Body::Table => element,
+    }
+    .with_all(model.cases.iter().map(case))
 }
 
 fn heading(element: Element, model: &Model) -> Element {
@@ -57,8 +76,14 @@ fn heading(element: Element, model: &Model) -> Element {
         .with("version", &model.version)
         .with("author", &model.author)
         .with("time-unit", &model.time_unit)
+        .with_some("extends", model.extends.as_ref().map(|base| &base.reference))
         .with_all(passage("about", &model.about))
         .with_all(passage("reference", &model.reference))
+        .with_all(model.coarser.iter().map(|name| Element::new("coarser").with("use", name)))
+        .with_all(model.finer.iter().map(|name| Element::new("finer").with("use", name)))
+        .with_all(
+            model.extends.iter().flat_map(|base| &base.without).map(|name| Element::new("without").with("name", name)),
+        )
         .with_all(model.inputs.iter().map(|input| port("input", input)))
         .with_all(model.outputs.iter().map(|output| port("output", output)))
         .with_all(model.parameters.iter().map(parameter))
@@ -68,7 +93,7 @@ fn passage(tag: &str, text: &Passage) -> Option<Element> {
     (!text.is_empty()).then(|| Element::new(tag).with_text(text))
 }
 
-fn placed(element: Element, at: Option<Point>) -> Element {
+pub(super) fn placed(element: Element, at: Option<Point>) -> Element {
     element.with_some("x", at.map(|at| at.x)).with_some("y", at.map(|at| at.y))
 }
 
@@ -78,7 +103,8 @@ fn port(tag: &str, port: &Port) -> Element {
         .with_some("type", Some(&port.ty).filter(|ty| **ty != Type::Number))
         .with("unit", &port.unit)
         .with("like", &port.like)
-        .with_some("feedback", port.feedback.then_some(true));
+        .with_some("feedback", port.feedback.then_some(true))
+        .with_some("optional", port.optional.then_some(true));
     placed(element, port.at).with_text(&port.about)
 }
 
@@ -140,7 +166,7 @@ fn link(link: &Link) -> Element {
     Element::new(coupling(link)).with("from", &link.from).with("to", &link.to)
 }
 
-fn setting(setting: &Setting) -> Element {
+pub(super) fn setting(setting: &Setting) -> Element {
     Element::new("set").with("name", &setting.name).with("value", &setting.value)
 }
 
@@ -156,6 +182,7 @@ fn binding(binding: &Binding) -> Element {
 fn case(case: &Case) -> Element {
     Element::new("test")
         .with("name", &case.name)
+        .with("start", &case.start)
         .with("until", &case.until)
         .with_some("tolerance", case.tolerance.map(format_number))
         .with("fails", &case.fails)

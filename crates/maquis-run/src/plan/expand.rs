@@ -5,9 +5,9 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use maquis_lang::{Program, TimeUnit, did_you_mean};
-use maquis_library::{Library, Loaded, Origin};
+use maquis_library::{Found, Library, Origin, Resolver, Site};
 use maquis_model::{
-    Block, Body, Diagram, Document, End, Model, ParameterKind, Port, Problem, Problems, Side, Source, check,
+    Behaviour, Block, Body, Diagram, Document, End, Model, ParameterKind, Port, Problem, Problems, Side, Source, check,
 };
 
 use super::parameters::{self, Given, Scope};
@@ -22,15 +22,14 @@ const MAX_BLOCKS: usize = 1_000_000;
 type ProgramKey = (*const Model, Vec<(String, String)>);
 
 struct Expander<'a> {
-    library: &'a Library,
+    resolver: Resolver<'a>,
     plan: Plan,
-    /// What each reference, in each file, has led to.
-    references: HashMap<(String, Origin), Result<Arc<Loaded>, Problem>>,
-    files: HashMap<Origin, Arc<Loaded>>,
-    /// The files being unfolded, outermost first.
-    open: Vec<Origin>,
-    /// Whether each model's declarations are sound.
-    checked: HashMap<*const Model, bool>,
+    /// The documents being unfolded, outermost first.
+    open: Vec<Arc<Found>>,
+    /// Each derived model, made whole.
+    whole: HashMap<*const Model, Result<Arc<Model>, Problem>>,
+    /// Whether each model's declarations are sound, and its behaviour.
+    checked: HashMap<*const Model, (bool, Option<Arc<Behaviour>>)>,
     programs: HashMap<ProgramKey, Option<Arc<Program>>>,
     /// A limit has been reached, and nothing more is unfolded.
     stopped: bool,
@@ -47,12 +46,13 @@ pub(super) fn expand(document: &Document, origin: &Origin, library: &Library) ->
         problems: Problems::default(),
         paths: HashMap::new(),
     };
+    let site = Site::new(document, origin);
+    let own = Found { document: Arc::new(document.clone()), site: site.clone(), identity: (origin.canonical(), None) };
     let mut expander = Expander {
-        library,
+        resolver: Resolver::new(library),
         plan,
-        references: HashMap::new(),
-        files: HashMap::new(),
-        open: vec![origin.canonical()],
+        open: vec![Arc::new(own)],
+        whole: HashMap::new(),
         checked: HashMap::new(),
         programs: HashMap::new(),
         stopped: false,
@@ -67,9 +67,9 @@ pub(super) fn expand(document: &Document, origin: &Origin, library: &Library) ->
         line: experiment.line,
         ..Block::new("", document.model.clone(), None)
     };
-    let scope = Rc::new(Scope { origin: origin.clone(), ..Scope::default() });
+    let scope = Rc::new(Scope::new(&site));
     expander.add(&top, &Diagram::default(), None, &scope, Vec::new(), (&stated.unwrap_or_else(TimeUnit::day), 0));
-    expander.plan
+    Plan { used: expander.resolver.read, ..expander.plan }
 }
 
 /// An empty model with the ports that `diagram` wires on the block.
@@ -84,53 +84,38 @@ fn stand_in(block: &Block, diagram: &Diagram) -> Arc<Model> {
 }
 
 impl Expander<'_> {
-    fn load(&mut self, reference: &str, from: &Origin) -> Result<Arc<Loaded>, Problem> {
-        let key = (reference.to_owned(), from.clone());
-        if let Some(known) = self.references.get(&key) {
-            return known.clone();
-        }
-        let loaded = self.library.resolve(reference, from).and_then(|origin| {
-            if let Some(known) = self.files.get(&origin.canonical()) {
-                return Ok(known.clone());
-            }
-            let loaded = Arc::new(Loaded::read(origin)?);
-            self.files.insert(loaded.origin.canonical(), loaded.clone());
-            self.plan.used.push(loaded.clone());
-            Ok(loaded)
-        });
-        self.references.entry(key).or_insert(loaded).clone()
-    }
-
-    /// Follows references to a model. An experiment on the way lends its parameter values.
+    /// Follows references to a model. An experiment or a context on the way lends its parameter values.
     fn model_of(
         &mut self,
         source: &Source,
-        from: &Origin,
+        from: &Site,
         given: &mut Vec<Given>,
-    ) -> Result<(Arc<Model>, Origin), Problem> {
+        paused: &mut Option<Arc<Model>>,
+    ) -> Result<(Arc<Model>, Site), Problem> {
         let reference = match source {
-            Source::Own(model) => return Ok((model.clone(), from.clone())),
             Source::Use(reference) => reference,
+            Source::Own(model) => {
+                let Body::Context(context) = &model.body else {
+                    let whole =
+                        self.whole.entry(Arc::as_ptr(model)).or_insert_with(|| self.resolver.whole(model, from));
+                    return Ok((whole.clone()?, from.clone()));
+                };
+                paused.get_or_insert_with(|| model.clone());
+                given.splice(0..0, Given::all(&context.settings, &Rc::new(Scope::new(from))));
+                return self.model_of(&context.of, from, given, paused);
+            }
         };
-        let loaded = self.load(reference, from)?;
-        let file = loaded.origin.canonical();
-        if let Some(first) = self.open.iter().position(|open| *open == file) {
-            let name = |origin: &Origin| {
-                origin
-                    .path()
-                    .and_then(|path| Some(path.file_name()?.display().to_string()))
-                    .unwrap_or(origin.to_string())
-            };
-            let circle: Vec<_> = self.open[first..].iter().chain([&file]).map(name).collect();
+        let found = self.resolver.follow(reference, from)?;
+        if let Some(first) = self.open.iter().position(|open| open.identity == found.identity) {
+            let circle: Vec<_> = self.open[first..].iter().chain([&found]).map(|found| found.name()).collect();
             return Err(Problem::error(format!("a model cannot contain itself: {}", circle.join(" → ")))
                 .hint("Remove one of these uses."));
         } else if self.open.len() > MAX_DEPTH {
             return Err(Problem::error(format!("files use one another more than {MAX_DEPTH} deep")));
         }
-        self.open.push(file);
-        let scope = Rc::new(Scope { origin: loaded.origin.clone(), ..Scope::default() });
-        given.splice(0..0, Given::all(&loaded.document.experiment.settings, &scope));
-        self.model_of(&loaded.document.model, &loaded.origin, given)
+        self.open.push(found.clone());
+        given.splice(0..0, Given::all(&found.document.experiment.settings, &Rc::new(Scope::new(&found.site))));
+        self.model_of(&found.document.model, &found.site, given, paused)
     }
 
     /// Adds a block of `diagram` and all within it. `outer` holds values that reach in from further out.
@@ -149,7 +134,7 @@ impl Expander<'_> {
             port: block.name.clone(),
         }
         .to_string();
-        let here = |problem: Problem| problem.at(block.line).in_file(&scope.origin).in_block(&path);
+        let here = |problem: Problem| problem.at(block.line).in_file(&scope.site.origin).in_block(&path);
         if depth > MAX_DEPTH || index >= MAX_BLOCKS {
             self.stopped = true;
             return self.plan.problems.push(here(Problem::error(format!(
@@ -158,20 +143,25 @@ impl Expander<'_> {
         }
         let open = self.open.len();
         let mut given: Vec<_> = Given::all(&block.settings, scope).chain(outer).collect();
-        let found = self.model_of(&block.source, &scope.origin, &mut given).map_err(here);
+        let mut paused = None;
+        let found = self.model_of(&block.source, &scope.site, &mut given, &mut paused).map_err(here);
         let missing = found.is_err();
-        let (model, origin) =
-            self.plan.problems.keep(found).unwrap_or_else(|| (stand_in(block, diagram), scope.origin.clone()));
+        let (model, site) =
+            self.plan.problems.keep(found).unwrap_or_else(|| (stand_in(block, diagram), scope.site.clone()));
+        let origin = site.origin.clone();
         let time_unit = TimeUnit::parse(&model.time_unit).unwrap_or_else(|_| time_unit.clone());
 
         let (own, mut inner): (Vec<_>, Vec<_>) =
             given.into_iter().filter(|_| !missing).partition(|given| !given.setting.name.contains('.'));
         let mut problems = Problems::default();
-        let (values, inside) = parameters::work_out(&model, &origin, &time_unit, &own, &mut problems);
+        let (values, inside) = parameters::work_out(&model, &site, &time_unit, &own, &mut problems);
         let first_port = self.plan.ports.len();
-        self.add_ports(index, &model, block, &scope.origin, &mut problems);
-        let sound = missing || self.check(&model, &origin, &mut problems);
-        let program = if sound { self.compile(&model, &origin, &values, &own, &mut problems) } else { None };
+        self.add_ports(index, &model, block, &scope.site.origin, &mut problems);
+        let (sound, behaviour) = if missing { (true, None) } else { self.check(&model, &origin, &mut problems) };
+        let program = behaviour
+            .as_ref()
+            .filter(|_| sound)
+            .and_then(|behaviour| self.compile((&model, behaviour), &origin, &values, &own, &mut problems));
         self.plan.problems.0.extend(problems.0.into_iter().map(|problem| problem.in_block(&path)));
 
         let file = own.iter().rfind(|given| given.setting.name == "file");
@@ -183,14 +173,16 @@ impl Expander<'_> {
             parent,
             children: Vec::new(),
             model: model.clone(),
-            data_origin: file.map_or(&origin, |given| &given.scope.origin).clone(),
+            data_origin: file.map_or(&origin, |given| &given.scope.site.origin).clone(),
             origin,
             used: if let Source::Use(name) = &block.source { Some(name.clone()) } else { None },
             missing,
             time_unit: time_unit.clone(),
             values,
             ports: first_port..self.plan.ports.len(),
+            behaviour,
             program,
+            paused,
         });
 
         let empty = Diagram::default();
@@ -240,23 +232,28 @@ impl Expander<'_> {
         }
     }
 
-    fn check(&mut self, model: &Arc<Model>, origin: &Origin, problems: &mut Problems) -> bool {
-        *self.checked.entry(Arc::as_ptr(model)).or_insert_with(|| {
+    fn check(
+        &mut self,
+        model: &Arc<Model>,
+        origin: &Origin,
+        problems: &mut Problems,
+    ) -> (bool, Option<Arc<Behaviour>>) {
+        let checked = self.checked.entry(Arc::as_ptr(model)).or_insert_with(|| {
             let found = check::declarations(model);
             problems.0.extend(found.0.iter().map(|problem| problem.clone().in_file(origin)));
-            !found.has_errors()
-        })
+            (!found.has_errors(), model.behaviour().map(Arc::new))
+        });
+        checked.clone()
     }
 
     fn compile(
         &mut self,
-        model: &Arc<Model>,
+        (model, behaviour): (&Arc<Model>, &Behaviour),
         origin: &Origin,
         values: &[Option<maquis_kernel::Value>],
         given: &[Given],
         problems: &mut Problems,
     ) -> Option<Arc<Program>> {
-        let Body::Atomic(behaviour) = &model.body else { return None };
         let formulas =
             model.parameters.iter().zip(values).filter(|(parameter, _)| parameter.kind == ParameterKind::Formula);
         let formulas =

@@ -1,5 +1,6 @@
 //! A document with every model that it uses found, every parameter worked out, and every wire checked.
 
+mod advice;
 mod expand;
 mod parameters;
 mod wiring;
@@ -12,7 +13,7 @@ use maquis_kernel::{Conversion, Value};
 use maquis_lang::units::Unit;
 use maquis_lang::{Program, TimeUnit, Type, did_you_mean};
 use maquis_library::{Library, Loaded, Origin};
-use maquis_model::{Document, End, Line, Model, Port, Problem, Problems, Side};
+use maquis_model::{Behaviour, Body, Context, Document, End, Line, Model, Port, Problem, Problems, Side, State};
 
 /// One use of a model. The first is the top model, and a parent comes before its children.
 #[derive(Clone, Debug)]
@@ -35,9 +36,43 @@ pub struct Instance {
     pub values: Vec<Option<Value>>,
     /// Its inputs, then its outputs, in [`Plan::ports`].
     pub ports: Range<usize>,
+    pub behaviour: Option<Arc<Behaviour>>,
     pub program: Option<Arc<Program>>,
+    /// The context-in model that it is used through.
+    pub(crate) paused: Option<Arc<Model>>,
     /// The document that names its data file, if it is a table source.
     pub(crate) data_origin: Origin,
+}
+
+impl Instance {
+    /// Its state variables, in the order they are saved.
+    pub fn state(&self) -> &[State] {
+        self.behaviour.as_ref().map_or(&[], |behaviour| &behaviour.state)
+    }
+
+    /// The unit of a parameter or state variable, with `time` spelt out.
+    pub fn unit_name<'a>(&'a self, declared: &'a str) -> &'a str {
+        if declared == "time" { self.time_unit.name() } else { declared }
+    }
+
+    /// The saved state that it starts from.
+    pub fn context(&self) -> Option<&Context> {
+        if let Body::Context(context) = &self.paused.as_ref()?.body { Some(context) } else { None }
+    }
+
+    /// Its parameter values as settings, written so that they read back the same anywhere.
+    pub fn literal_settings(&self) -> impl Iterator<Item = maquis_model::Setting> {
+        self.model.parameters.iter().zip(&self.values).filter_map(|(parameter, value)| {
+            let formula = parameter.value_type().is_none();
+            let is_text = parameter.value_type() == Some(Type::Text);
+            let text = match value.as_ref()? {
+                Value::Text(text) if formula || is_text && !text.starts_with('=') => text.to_string(),
+                value if is_text => format!("={value}"),
+                value => value.to_string(),
+            };
+            Some(maquis_model::Setting::new(&parameter.name, &text))
+        })
+    }
 }
 
 /// One port of one instance, with what it turns out to carry.
@@ -142,6 +177,43 @@ impl Plan {
             let names = self.instances[instance].model.ports(side).iter().map(|port| port.name.as_str());
             Problem::error(format!("{owner} has no {side} `{}`", end.port)).help(did_you_mean(&end.port, names))
         })
+    }
+
+    /// The bytes of a file that the document, or one that it uses, carries inside it.
+    pub fn attachment(&self, name: &str) -> Option<&[u8]> {
+        fn search<'a>(document: &'a Document, name: &str) -> Option<&'a [u8]> {
+            let own = document.attachments.iter().find(|file| file.name == name).map(|file| &*file.bytes);
+            own.or_else(|| document.kept.iter().find_map(|kept| search(&kept.document, name)))
+        }
+        std::iter::once(&self.document)
+            .chain(self.used.iter().map(|loaded| &loaded.document))
+            .find_map(|document| search(document, name))
+    }
+
+    /// An instance's model as a document of its own, with its present parameter values as defaults.
+    /// Its paths start from this plan's document.
+    pub fn standalone(&self, instance: usize) -> Document {
+        let instance = &self.instances[instance];
+        let mut model = (*instance.model).clone();
+        maquis_library::rebase_model(&mut model, &instance.origin, &self.origin);
+        for setting in instance.literal_settings().filter(|_| instance.parent.is_some()) {
+            model
+                .parameters
+                .iter_mut()
+                .filter(|parameter| parameter.name == setting.name)
+                .for_each(|parameter| parameter.default.clone_from(&setting.value));
+        }
+        Document {
+            kept: self.document.kept.clone(),
+            attachments: self.document.attachments.clone(),
+            ..Document::new(model)
+        }
+    }
+
+    /// An instance and all within it. They follow one another in the plan.
+    pub fn within(&self, instance: usize) -> Range<usize> {
+        let inside = |other: &Instance| other.parent.is_some_and(|parent| parent >= instance);
+        instance..instance + 1 + self.instances[instance + 1..].iter().take_while(|other| inside(other)).count()
     }
 
     /// Places a problem in an instance's model.

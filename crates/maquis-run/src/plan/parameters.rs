@@ -5,22 +5,22 @@ use std::rc::Rc;
 use maquis_kernel::Value;
 use maquis_lang::units::Unit;
 use maquis_lang::{TimeUnit, Type, did_you_mean};
-use maquis_library::Origin;
+use maquis_library::Site;
 use maquis_model::{Model, Parameter, Problem, Problems, Setting, check};
 
 /// The parameters that the settings in one model may use.
 #[derive(Clone)]
 pub(super) struct Scope {
-    pub(super) origin: Origin,
+    pub(super) site: Site,
     pub(super) values: Vec<(String, Value)>,
     pub(super) units: Vec<Option<Unit>>,
     /// One of its parameters is at fault, so settings that use it fail for no reason of their own.
     pub(super) faulty: bool,
 }
 
-impl Default for Scope {
-    fn default() -> Self {
-        Self { origin: Origin::Unsaved, values: Vec::new(), units: Vec::new(), faulty: false }
+impl Scope {
+    pub(super) fn new(site: &Site) -> Self {
+        Self { site: site.clone(), values: Vec::new(), units: Vec::new(), faulty: false }
     }
 }
 
@@ -42,7 +42,7 @@ impl Given {
     }
 
     pub(super) fn locate(&self, problem: Problem) -> Problem {
-        problem.at(self.setting.line).in_file(&self.scope.origin)
+        problem.at(self.setting.line).in_file(&self.scope.site.origin)
     }
 }
 
@@ -62,7 +62,7 @@ fn evaluate(parameter: &Parameter, unit: Option<&Unit>, text: &str, scope: &Scop
 /// The value of each parameter, and the scope that they make. Of several in `given`, the last wins.
 pub(super) fn work_out(
     model: &Model,
-    origin: &Origin,
+    site: &Site,
     time_unit: &TimeUnit,
     given: &[Given],
     problems: &mut Problems,
@@ -74,7 +74,7 @@ pub(super) fn work_out(
         let help = did_you_mean(name, model.parameters.iter().map(|parameter| parameter.name.as_str()));
         problems.push(given.locate(Problem::error(format!("there is no parameter `{name}`")).help(help)));
     }
-    let mut own = Scope { origin: origin.clone(), ..Scope::default() };
+    let mut own = Scope::new(site);
     let mut values = Vec::new();
     for parameter in &model.parameters {
         let unit =
@@ -85,7 +85,7 @@ pub(super) fn work_out(
             let problem =
                 Problem { message: format!("parameter `{}`: {}", parameter.name, problem.message), ..problem };
             given.map_or_else(
-                || problem.clone().at(parameter.line).in_file(origin),
+                || problem.clone().at(parameter.line).in_file(&site.origin),
                 |given| given.locate(problem.clone()),
             )
         });

@@ -13,12 +13,13 @@ use super::cannot_write;
 use crate::Setup;
 
 const MANIFEST: &str = "run.json";
-const FILES: [&str; 4] = ["series.csv", "outputs.csv", "trace.csv", MANIFEST];
+const ALWAYS: [&str; 3] = ["series.csv", "outputs.csv", MANIFEST];
+const FILES: [&str; 5] = ["series.csv", "outputs.csv", "trace.csv", "plot.png", MANIFEST];
 
 pub struct Folder {
     path: PathBuf,
-    /// Whether to write `trace.csv`.
-    pub(super) trace: bool,
+    /// Which of `trace.csv` and `plot.png` to write.
+    extras: Vec<&'static str>,
     /// The files of an earlier run, which this one replaces.
     earlier: Vec<&'static str>,
     written: Vec<(&'static str, NamedTempFile)>,
@@ -26,7 +27,7 @@ pub struct Folder {
 
 impl Folder {
     /// Makes the folder. Unless `overwrite` is set, the only files that may be in the way are those of an earlier run.
-    pub fn prepare(path: &Path, setup: &Setup, trace: bool, overwrite: bool) -> Result<Self, Problem> {
+    pub fn prepare(path: &Path, setup: &Setup, extras: Vec<&'static str>, overwrite: bool) -> Result<Self, Problem> {
         let manifest = files::read(&path.join(MANIFEST), 100_000_000)
             .ok()
             .and_then(|bytes| serde_json::from_slice::<serde_json::Value>(&bytes).ok());
@@ -38,7 +39,9 @@ impl Folder {
             .into_iter()
             .filter(|name| listed.is_some_and(|listed| *name == MANIFEST || listed.contains(&(*name).into())))
             .collect();
-        for name in FILES.into_iter().filter(|name| trace || *name != "trace.csv" || earlier.contains(name)) {
+        for name in
+            FILES.into_iter().filter(|name| ALWAYS.contains(name) || extras.contains(name) || earlier.contains(name))
+        {
             let file = Origin::File(path.join(name));
             let why = match file.exists() {
                 true if setup.data.iter().any(|(read, _)| read.canonical() == file.canonical()) => {
@@ -53,11 +56,15 @@ impl Folder {
             }
         }
         fs::create_dir_all(path).map_err(|error| cannot_write(path, &error))?;
-        Ok(Self { path: path.into(), trace, earlier, written: Vec::new() })
+        Ok(Self { path: path.into(), extras, earlier, written: Vec::new() })
     }
 
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    pub(super) fn wants(&self, name: &str) -> bool {
+        self.extras.contains(&name)
     }
 
     pub fn replaces_a_run(&self) -> bool {

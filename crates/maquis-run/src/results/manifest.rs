@@ -31,7 +31,7 @@ pub(super) fn describe(setup: &Setup, outcome: &Outcome, files: &[&str]) -> Json
                 .insert(End { block: instance.path.clone(), port: parameter.name.clone() }.to_string(), plain(value));
         }
     }
-    let top = maquis_model::Document { model: plan.document.model.clone(), experiment: Default::default() };
+    let top = maquis_model::Document { experiment: Default::default(), ..plan.document.clone() };
     let used = plan.used.iter().map(|loaded| (loaded.origin.to_string(), digest(&loaded.bytes)));
     let models = std::iter::once((plan.origin.to_string(), digest(top.to_xml().as_bytes()))).chain(used);
     let input = |binding: &maquis_model::Binding| {

@@ -13,8 +13,11 @@ use maquis_kernel::{Time, Value};
 use maquis_model::{Problem, Side};
 
 pub use self::folder::Folder;
+pub(crate) use self::tables::TraceTable;
+pub use self::tables::curves_as_csv;
 use self::tables::{OutputsTable, SeriesTable};
-pub use self::tables::{TraceTable, cell};
+use crate::curve::Curve;
+use crate::pictures;
 use crate::setup::Quantity;
 use crate::trace::Tracer;
 use crate::{Recorder, Run, Setup};
@@ -71,6 +74,8 @@ struct Recording {
     /// What each channel has had in this instant.
     row: Vec<Option<Value>>,
     figures: Vec<Figures>,
+    /// One for each channel if there is to be a plot, and else none.
+    curves: Vec<Curve>,
     tables: Option<(SeriesTable, OutputsTable)>,
     /// The first write that failed.
     written: io::Result<()>,
@@ -106,11 +111,20 @@ impl Recorder for Recording {
         }
         if news {
             self.write(|(series, _), row| series.add(&run.setup, run.now(), row));
+            self.curves
+                .iter_mut()
+                .zip(&self.row)
+                .for_each(|(curve, value)| value.iter().for_each(|value| curve.push(run, value)));
         }
         for (value, figures) in self.row.iter_mut().zip(&mut self.figures) {
             value.take().filter(|_| news).iter().for_each(|value| figures.add(run.now(), value));
         }
     }
+}
+
+/// Writes a whole file, so that a failure leaves the old one as it was.
+pub fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Problem> {
+    maquis_data::files::write(path, bytes).map_err(|error| cannot_write(path, &error))
 }
 
 pub(crate) fn cannot_write(path: &Path, error: &io::Error) -> Problem {
@@ -123,7 +137,7 @@ pub fn run(
     destination: Destination,
     interrupt: &Arc<AtomicBool>,
     mut progress: impl FnMut(&Run),
-) -> Result<Outcome, Problem> {
+) -> Result<(Outcome, Run), Problem> {
     let mut run = Run::new(setup.clone(), false, interrupt.clone())?;
     let Destination { mut folder, trace } = destination;
     let path = folder.as_ref().map_or(Path::new("the trace"), Folder::path).to_owned();
@@ -134,7 +148,7 @@ pub fn run(
     let tables = folder.as_mut().map(open).transpose().map_err(failed)?;
     let mut trace_file = folder
         .as_mut()
-        .filter(|folder| folder.trace)
+        .filter(|folder| folder.wants("trace.csv"))
         .map(|folder| folder.create("trace.csv"))
         .transpose()
         .map_err(failed)?;
@@ -144,9 +158,16 @@ pub fn run(
     };
     let mut trace = sink.map(|sink| TraceTable::new(setup, sink)).transpose().map_err(failed)?;
 
-    let channels = setup.channels.len();
-    let mut recording =
-        Recording { row: vec![None; channels], figures: vec![Figures::default(); channels], tables, written: Ok(()) };
+    let plotted = folder.as_ref().is_some_and(|folder| folder.wants("plot.png"));
+    let (channels, curves) =
+        (setup.channels.len(), setup.channels.iter().filter(|_| plotted).map(Curve::new).collect());
+    let mut recording = Recording {
+        row: vec![None; channels],
+        figures: vec![Figures::default(); channels],
+        curves,
+        tables,
+        written: Ok(()),
+    };
     let (mut tracer, mut failure) = (Tracer::default(), None);
     while run.next_time().is_some() && failure.is_none() && recording.written.is_ok() {
         failure = match &mut trace {
@@ -175,9 +196,14 @@ pub fn run(
         figures: recording.figures,
         failure,
     };
-    if let Some(folder) = folder {
+    if let Some(mut folder) = folder {
+        if plotted {
+            let picture =
+                pictures::encode(&pictures::plot(&recording.curves, &setup.clock, None), Path::new("plot.png"))?;
+            folder.create("plot.png").and_then(|mut file| io::Write::write_all(&mut file, &picture)).map_err(failed)?;
+        }
         let manifest = manifest::describe(setup, &outcome, &folder.names());
         folder.finish(&manifest).map_err(failed)?;
     }
-    Ok(outcome)
+    Ok((outcome, run))
 }

@@ -8,10 +8,11 @@ use maquis_kernel::{Time, Value, format_number};
 use maquis_model::Side;
 
 use crate::Setup;
+use crate::curve::Curve;
 use crate::trace::{Entry, kind_name};
 
 /// A value as a CSV cell. Numbers read back exactly, and text stays text.
-pub fn cell(value: &Value) -> String {
+fn cell(value: &Value) -> String {
     value.text().map_or_else(|| value.to_string(), |text| as_spreadsheet_text(text).into())
 }
 
@@ -81,20 +82,20 @@ impl OutputsTable {
     }
 }
 
-pub struct TraceTable<W: Write> {
+pub(crate) struct TraceTable<W: Write> {
     writer: csv::Writer<W>,
     hours: bool,
 }
 
 impl<W: Write> TraceTable<W> {
-    pub fn new(setup: &Setup, sink: W) -> io::Result<Self> {
+    pub(crate) fn new(setup: &Setup, sink: W) -> io::Result<Self> {
         let mut writer = csv::Writer::from_writer(sink);
         let rest = ["step", "block", "transition", "inputs", "outputs", "before", "after", "next"].map(String::from);
         writer.write_record(when_header(setup).chain(rest))?;
         Ok(Self { writer, hours: has_hours(setup) })
     }
 
-    pub fn add(&mut self, setup: &Setup, entry: &Entry) -> io::Result<()> {
+    pub(crate) fn add(&mut self, setup: &Setup, entry: &Entry) -> io::Result<()> {
         let rest = [
             entry.step.to_string(),
             as_spreadsheet_text(&setup.actor_name(setup.actor(entry.component))).into(),
@@ -108,7 +109,23 @@ impl<W: Write> TraceTable<W> {
         Ok(self.writer.write_record(when(setup, entry.time, self.hours).chain(rest))?)
     }
 
-    pub fn finish(&mut self) -> io::Result<()> {
+    pub(crate) fn finish(&mut self) -> io::Result<()> {
         self.writer.flush()
     }
+}
+
+/// Curves in the form of `series.csv`, up to and including a step.
+pub fn curves_as_csv(curves: &[Curve], setup: &Setup, last_step: u64) -> io::Result<Vec<u8>> {
+    let mut rows = std::collections::BTreeMap::<Time, Vec<String>>::new();
+    for (column, curve) in curves.iter().enumerate() {
+        for point in curve.until(last_step) {
+            rows.entry(point.time).or_insert_with(|| vec![String::new(); curves.len()])[column] =
+                cell(&curve.value(point));
+        }
+    }
+    let (mut writer, hours) = (csv::Writer::from_writer(Vec::new()), has_hours(setup));
+    writer
+        .write_record(when_header(setup).chain(curves.iter().map(|curve| as_spreadsheet_text(&curve.name).into())))?;
+    rows.into_iter().try_for_each(|(time, cells)| writer.write_record(when(setup, time, hours).chain(cells)))?;
+    writer.into_inner().map_err(|error| error.into_error())
 }

@@ -30,12 +30,12 @@ impl Plan {
         let end = End::parse(path);
         let instance = self.find_block(0, &end.block)?;
         let model = &self.instances[instance].model;
-        let state = model.behaviour().map_or(&[][..], |behaviour| &behaviour.state);
+        let state = self.instances[instance].state();
         let variable = || {
             let variable = state.iter().position(|state| state.name == end.port)?;
             Some(Channel {
                 name: path.into(),
-                unit: state[variable].unit.clone(),
+                unit: self.instances[instance].unit_name(&state[variable].unit).into(),
                 quantity: Quantity::State { instance, variable },
             })
         };

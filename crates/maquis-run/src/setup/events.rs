@@ -107,13 +107,19 @@ impl Plan {
     }
 }
 
-pub(super) fn feeds(plan: &Plan, events: &Events, clock: &Clock, problems: &mut Problems) -> Vec<Feed> {
+pub(super) fn feeds(
+    plan: &Plan,
+    events: &Events,
+    clock: &Clock,
+    resumes: Option<Time>,
+    problems: &mut Problems,
+) -> Vec<Feed> {
     let mut by_port = BTreeMap::<usize, Vec<_>>::new();
     for (origin, event) in events.iter().flat_map(|(origin, events)| events.iter().map(move |event| (origin, event))) {
         if let Some((port, time, value)) =
             problems.keep(plan.timed(event, Side::Input, clock).map_err(|problem| problem.in_file(origin)))
         {
-            by_port.entry(port).or_default().push((time, value));
+            by_port.entry(port).or_default().extend((resumes < Some(time)).then_some((time, value)));
         }
     }
     by_port.values_mut().for_each(|events| events.sort_by_key(|event| event.0));

@@ -14,6 +14,11 @@ impl Replay {
         Self { events, sent: 0 }
     }
 
+    /// The saved state of one that has sent so many values.
+    pub(crate) fn state(sent: usize) -> Value {
+        Value::record(["values_sent".to_owned()].into(), vec![(sent as f64).into()])
+    }
+
     fn due(&self, now: Time) -> impl Iterator<Item = &Value> {
         self.events.iter().skip(self.sent).take_while(move |event| event.0 <= now).map(|event| &event.1)
     }
@@ -21,7 +26,7 @@ impl Replay {
 
 impl Atomic for Replay {
     fn time_advance(&mut self, context: &mut Context) -> Result<Duration, Fault> {
-        Ok(self.events.get(self.sent).map_or(Duration::NEVER, |event| event.0.since(context.now)))
+        Ok(self.events.get(self.sent).map_or(Duration::NEVER, |event| event.0.max(context.now).since(context.now)))
     }
 
     fn output(&mut self, context: &mut Context, outputs: &mut Outputs) -> Result<(), Fault> {
@@ -35,7 +40,7 @@ impl Atomic for Replay {
     }
 
     fn save(&self) -> Value {
-        Value::record(["values_sent".to_owned()].into(), vec![(self.sent as f64).into()])
+        Self::state(self.sent)
     }
 
     fn restore(&mut self, state: &Value) -> Result<(), Fault> {

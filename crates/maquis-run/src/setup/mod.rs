@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use jiff::civil::DateTime;
 use maquis_kernel::{Time, Value};
-use maquis_lang::{Clock, TimeUnit};
+use maquis_lang::Clock;
 use maquis_library::Origin;
 use maquis_model::{Problem, Problems, Side};
 
@@ -45,6 +45,8 @@ pub struct Setup {
     /// Its problems are all warnings.
     pub plan: Plan,
     pub clock: Clock,
+    /// The time that the top model was paused at, if this run goes on from there.
+    pub resumes: Option<Time>,
     /// Without one, a run ends when nothing more is due.
     pub stop: Option<Time>,
     pub feeds: Vec<Feed>,
@@ -80,16 +82,10 @@ impl Setup {
         let events = events::gather(&plan, extras.events.as_deref(), &mut data, problems);
         sound(problems)?;
 
-        let stated = |text: &str| Some(text).filter(|text| !text.is_empty()).map(TimeUnit::parse).transpose();
-        let units = stated(&experiment.time_unit).and_then(|unit| Ok((unit, stated(&experiment.tick)?)));
-        let (unit, tick) = problems.keep(units.map_err(|why| here(Problem::error(why))))?;
         let common = problems.keep(common_period(&series).map_err(here))?;
-        let start = match experiment.start.as_str() {
-            "" => common.map(|period| period.0).or_else(|| events::first_date(&events)),
-            text => Some(problems.keep(times::parse_date(text).map_err(here))?),
-        };
-        let unit = unit.unwrap_or_else(|| plan.top().time_unit.clone());
-        let clock = Clock::new(unit, tick.unwrap_or_else(TimeUnit::microsecond), start);
+        let (clock, resumes) = problems.keep(
+            times::clock(&plan, common.map(|period| period.0).or_else(|| events::first_date(&events))).map_err(here),
+        )?;
         let stop = match (experiment.until.as_str(), common) {
             ("", None) => None,
             ("", Some((_, end))) => {
@@ -103,6 +99,14 @@ impl Setup {
             }
         };
 
+        if let Some(paused) = resumes.filter(|paused| stop.is_some_and(|stop| stop < *paused)) {
+            let message =
+                format!("the model was paused at {}, which is after the end of this run", clock.describe(paused));
+            problems.push(here(
+                Problem::error(message).hint("To use its state at another time, give the run a start date."),
+            ));
+        }
+
         let leaving = plan.leaving();
         for series in &mut series {
             problems.keep(series.adopt_unit(&mut plan, &leaving));
@@ -110,13 +114,22 @@ impl Setup {
         problems.0.extend(plan.resolve_wires().0);
         let mut feeds = Vec::new();
         for series in &series {
-            let feed = series.feed(&plan, &clock, stop, problems);
+            let feed = series.feed(&plan, &clock, (resumes, stop), problems);
             feeds.extend(problems.keep(feed));
         }
-        feeds.extend(events::feeds(&plan, &events, &clock, problems));
+        feeds.extend(events::feeds(&plan, &events, &clock, resumes, problems));
+        feeds.sort_by_key(|feed: &Feed| feed.port);
+        feeds.dedup_by(|later, earlier| {
+            if later.port == earlier.port {
+                let events = Arc::make_mut(&mut earlier.events);
+                events.extend(later.events.iter().cloned());
+                events.sort_by_key(|event| event.0);
+            }
+            later.port == earlier.port
+        });
         let channels = channels::choose(&plan, problems);
         sound(problems)?;
-        Some(Self { plan, clock, stop, feeds, channels, data })
+        Some(Self { plan, clock, resumes, stop, feeds, channels, data })
     }
 
     /// A warning for each input of the top model that nothing feeds.

@@ -30,9 +30,10 @@ pub fn data_problem(error: DataError, origin: &Origin) -> Problem {
     Problem::error(error.message).help(help.map(String::from)).at(Line(error.line)).in_file(origin)
 }
 
-/// A table, and the SHA-256 of its file.
-pub fn read_table(origin: &Origin, options: &table::Options) -> Result<(Table, String), Problem> {
-    let bytes = origin.read(table::MAX_BYTES)?;
+/// A table, and the SHA-256 of its file. `plan` supplies attachments.
+pub fn read_table(origin: &Origin, options: &table::Options, plan: Option<&Plan>) -> Result<(Table, String), Problem> {
+    let attached = if let Origin::Attached(name) = origin { plan.and_then(|plan| plan.attachment(name)) } else { None };
+    let bytes = attached.map_or_else(|| origin.read(table::MAX_BYTES), |bytes| Ok(bytes.to_vec()))?;
     Ok((Table::read(&bytes, options).map_err(|error| data_problem(error, origin))?, digest(&bytes)))
 }
 
@@ -118,7 +119,7 @@ pub(super) fn read_all(
     let read_several = |files: &[(Origin, table::Options)]| {
         std::thread::scope(|scope| {
             let readers: Vec<_> =
-                files.iter().map(|(origin, options)| scope.spawn(|| read_table(origin, options))).collect();
+                files.iter().map(|(origin, options)| scope.spawn(|| read_table(origin, options, Some(plan)))).collect();
             readers
                 .into_iter()
                 .map(|reader| reader.join().unwrap_or_else(|_| Err(Problem::error("the file is damaged"))))
@@ -215,7 +216,7 @@ impl Series {
         &self,
         plan: &Plan,
         clock: &Clock,
-        stop: Option<Time>,
+        (resumes, stop): (Option<Time>, Option<Time>),
         problems: &mut Problems,
     ) -> Result<Feed, Problem> {
         let own_clock = self.time_unit.clone().map_or_else(|| clock.clone(), |unit| clock.in_unit(unit));
@@ -225,7 +226,11 @@ impl Series {
             Moment::Number(number) => own_clock.time(number),
         };
         let within = |index: usize| {
-            Some((index, time_of(moments[index].0).filter(|time| stop.is_none_or(|stop| *time <= stop))?))
+            Some((
+                index,
+                time_of(moments[index].0)
+                    .filter(|time| resumes < Some(*time) && stop.is_none_or(|stop| *time <= stop))?,
+            ))
         };
         let run: Vec<_> = (0..moments.len()).filter_map(within).collect();
         let mut values: Vec<_> = moments.iter().map(|(_, row)| self.value(row.as_ref().copied()?)).collect();
@@ -269,12 +274,18 @@ impl Series {
             })?;
             problems.push(self.at_row(Problem::warning(format!("{found}: {done}")), next_row));
         }
-        self.warn_of_coverage(&run, clock, stop, problems);
+        self.warn_of_coverage(&run, clock, (resumes, stop), problems);
         let events = run.into_iter().filter_map(|(index, time)| Some((time, values[index].take()?))).collect();
         Ok(Feed { port, events: Arc::new(events) })
     }
 
-    fn warn_of_coverage(&self, run: &[(usize, Time)], clock: &Clock, stop: Option<Time>, problems: &mut Problems) {
+    fn warn_of_coverage(
+        &self,
+        run: &[(usize, Time)],
+        clock: &Clock,
+        (resumes, stop): (Option<Time>, Option<Time>),
+        problems: &mut Problems,
+    ) {
         let moments = &self.timeline.moments;
         if let Some(pair) = run.windows(2).find(|pair| pair[0].1 == pair[1].1) {
             let warning =
@@ -282,7 +293,7 @@ impl Series {
             problems.push(self.at_row(warning, moments[pair[1].0].1));
         }
         let message = match (run.first(), run.last()) {
-            (Some((0, first)), _) if self.period().is_some() && *first > Time::ZERO => {
+            (Some((0, first)), _) if self.period().is_some() && resumes.is_none() && *first > Time::ZERO => {
                 format!("starts on {}, after the run does", clock.describe(*first))
             }
             (_, Some((index, last)))

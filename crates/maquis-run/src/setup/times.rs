@@ -7,10 +7,39 @@ use maquis_lang::units::split_quantity;
 use maquis_lang::{Clock, TimeUnit};
 use maquis_model::Problem;
 
-pub(super) fn parse_date(text: &str) -> Result<DateTime, Problem> {
+use crate::Plan;
+
+fn parse_date(text: &str) -> Result<DateTime, Problem> {
     parse_iso_date(text).ok_or_else(|| {
         Problem::error(format!("`{text}` is not a date")).hint("Write it as 2020-03-31, or 2020-03-31 06:00.")
     })
+}
+
+/// The clock of a run whose data begin on `first`, and the time that it resumes at.
+///
+/// A paused top model goes on with its own clock, unless the run states a start, or has dates that the model had not.
+pub(super) fn clock(plan: &Plan, first: Option<DateTime>) -> Result<(Clock, Option<Time>), Problem> {
+    let experiment = &plan.document.experiment;
+    let paused = plan
+        .top()
+        .context()
+        .filter(|paused| experiment.start.is_empty() && (first.is_none() || !paused.start.is_empty()));
+    let stated = |own: &str, saved: Option<&String>| {
+        [Some(own), saved.map(String::as_str)].into_iter().flatten().find(|text| !text.is_empty()).map(String::from)
+    };
+    let unit = |text: Option<String>| text.map(|text| TimeUnit::parse(&text).map_err(Problem::error)).transpose();
+    let clock = Clock::new(
+        unit(stated(&experiment.time_unit, paused.map(|paused| &paused.time_unit)))?
+            .unwrap_or_else(|| plan.top().time_unit.clone()),
+        unit(stated(&experiment.tick, paused.map(|paused| &paused.tick)))?.unwrap_or_else(TimeUnit::microsecond),
+        stated(&experiment.start, paused.map(|paused| &paused.start))
+            .map(|text| parse_date(&text))
+            .transpose()?
+            .or(first),
+    );
+    let resumes =
+        paused.map(|paused| Time::at(crate::context::in_ticks_of(&clock, paused, paused.ticks)).min(Time::LAST));
+    Ok((clock, resumes))
 }
 
 /// The date that `text` gives, unless it is a plain number.

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use maquis_library::Library;
-use maquis_model::Problems;
+use maquis_model::{Problem, Problems};
 use maquis_run::setup::Extras;
 use maquis_run::{Plan, Setup};
 
@@ -19,8 +19,16 @@ pub(crate) struct Arguments {
 pub(crate) fn execute(arguments: &Arguments, library: &Library) -> Result<(), Problems> {
     let loaded = library.open(&arguments.model)?;
     let setup = Setup::new(Plan::new(&loaded.document, &loaded.origin, library), &Extras::default())?;
-    let warnings = &setup.plan.problems;
-    warn(warnings);
+    let mut warnings = setup.plan.problems.clone();
+    warnings.0.extend(setup.plan.advice());
+    for update in library.updates(&loaded.document, &loaded.origin) {
+        let help = format!(
+            "The model keeps using its own copy. `maquis library update {}` shows the difference.",
+            loaded.origin
+        );
+        warnings.push(Problem::warning(update.to_string()).help(help).in_file(&loaded.origin));
+    }
+    warn(&warnings);
     print(match warnings.0.len() {
         0 => format!("{}: no problems found", loaded.origin),
         1 => format!("{}: no errors, 1 warning", loaded.origin),

@@ -28,7 +28,7 @@ pub(crate) struct Arguments {
 pub(crate) fn execute(arguments: &Arguments) -> Result<(), Problems> {
     let (origin, mut reading) = (Origin::File(arguments.file.clone()), Reading::default());
     arguments.table.apply(&mut reading)?;
-    let (table, _) = read_table(&origin, &reading.options)?;
+    let (table, _) = read_table(&origin, &reading.options, None)?;
     let unreadable = table.columns.iter().filter_map(|column| {
         let (row, text) = column.unreadable.first()?;
         let message = format!(

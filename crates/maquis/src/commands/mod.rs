@@ -2,6 +2,9 @@
 
 pub(crate) mod check;
 mod columns;
+pub(crate) mod convert;
+pub(crate) mod debug;
+mod experiment_options;
 pub(crate) mod inspect;
 pub(crate) mod library;
 pub(crate) mod open;

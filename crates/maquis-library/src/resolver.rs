@@ -1,0 +1,156 @@
+//! Following references from one document to others, kept copies first.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use maquis_model::{Body, Document, Kept, Model, Problem, Source};
+
+use crate::{Library, Loaded, Origin, rebase_model};
+
+/// How many models may extend or name one another in a row.
+const MAX_CHAIN: usize = 100;
+
+/// The kept copies of one document, and those of the documents that use it.
+#[derive(Debug)]
+struct Shelf {
+    kept: Vec<Kept>,
+    origin: Origin,
+    outer: Option<Arc<Shelf>>,
+}
+
+/// Where a reference is written. That decides what it means.
+#[derive(Clone, Debug)]
+pub struct Site {
+    pub origin: Origin,
+    shelf: Option<Arc<Shelf>>,
+}
+
+impl Site {
+    pub fn new(document: &Document, origin: &Origin) -> Self {
+        Self { origin: origin.clone(), shelf: None }.within(document, origin)
+    }
+
+    /// The site inside a document that is used from here.
+    fn within(&self, document: &Document, origin: &Origin) -> Self {
+        let own = || Arc::new(Shelf { kept: document.kept.clone(), origin: origin.clone(), outer: self.shelf.clone() });
+        Self { origin: origin.clone(), shelf: if document.kept.is_empty() { self.shelf.clone() } else { Some(own()) } }
+    }
+
+    fn kept(&self, reference: &str) -> Option<(&Kept, &Origin)> {
+        std::iter::successors(self.shelf.as_deref(), |shelf| shelf.outer.as_deref()).find_map(|shelf| {
+            let relative = !crate::is_file_reference(reference) || shelf.origin == self.origin;
+            Some((shelf.kept.iter().find(|kept| relative && kept.name == reference)?, &shelf.origin))
+        })
+    }
+}
+
+/// A document that a reference has led to.
+#[derive(Debug)]
+pub struct Found {
+    pub document: Arc<Document>,
+    pub site: Site,
+    /// The same for every way of naming it.
+    pub identity: (Origin, Option<String>),
+}
+
+impl Found {
+    /// Its name, for messages.
+    pub fn name(&self) -> String {
+        let file = self.identity.0.path().and_then(|path| Some(path.file_name()?.display().to_string()));
+        self.identity.1.clone().or(file).unwrap_or_else(|| self.identity.0.to_string())
+    }
+}
+
+/// Reads each document once.
+pub struct Resolver<'a> {
+    library: &'a Library,
+    /// By reference and site. The site is held, so that the address of its shelf stays its own.
+    found: HashMap<(String, Origin, usize), (Site, Result<Arc<Found>, Problem>)>,
+    files: HashMap<Origin, Arc<Document>>,
+    /// Every file that has been read.
+    pub read: Vec<Arc<Loaded>>,
+}
+
+impl<'a> Resolver<'a> {
+    pub fn new(library: &'a Library) -> Self {
+        Self { library, found: HashMap::new(), files: HashMap::new(), read: Vec::new() }
+    }
+
+    pub fn follow(&mut self, reference: &str, from: &Site) -> Result<Arc<Found>, Problem> {
+        let key = (
+            reference.to_owned(),
+            from.origin.clone(),
+            from.shelf.as_ref().map_or(0, |shelf| Arc::as_ptr(shelf).addr()),
+        );
+        if let Some((_, known)) = self.found.get(&key) {
+            return known.clone();
+        }
+        let found = self.find(reference, from).map(Arc::new);
+        self.found.entry(key).or_insert((from.clone(), found)).1.clone()
+    }
+
+    fn find(&mut self, reference: &str, from: &Site) -> Result<Found, Problem> {
+        if let Some((kept, origin)) = from.kept(reference) {
+            let identity = (origin.canonical(), Some(kept.name.clone()));
+            return Ok(Found { document: kept.document.clone(), site: from.within(&kept.document, origin), identity });
+        }
+        let origin = self.library.resolve(reference, &from.origin)?;
+        let file = origin.canonical();
+        let document = match self.files.get(&file) {
+            Some(known) => known.clone(),
+            None => {
+                let loaded = Arc::new(Loaded::read(origin.clone())?);
+                self.read.push(loaded.clone());
+                self.files.entry(file.clone()).or_insert_with(|| Arc::new(loaded.document.clone())).clone()
+            }
+        };
+        Ok(Found { site: from.within(&document, &origin), document, identity: (file, None) })
+    }
+
+    /// The model with all that it inherits.
+    pub fn whole(&mut self, model: &Arc<Model>, site: &Site) -> Result<Arc<Model>, Problem> {
+        self.whole_within(model, site, 0)
+    }
+
+    fn whole_within(&mut self, model: &Arc<Model>, site: &Site, depth: usize) -> Result<Arc<Model>, Problem> {
+        let Some(reference) = model.pending_base() else { return Ok(model.clone()) };
+        let base = self.definition_within(&Source::Use(reference.into()), site, depth + 1);
+        let mut whole = (**model).clone();
+        base.and_then(|base| whole.inherit(base)).map_err(|problem| problem.at(model.line).in_file(&site.origin))?;
+        Ok(Arc::new(whole))
+    }
+
+    /// The whole model that `source` leads to, through experiments and contexts, with its paths as seen from `site`.
+    pub fn definition(&mut self, source: &Source, site: &Site) -> Result<Arc<Model>, Problem> {
+        self.definition_within(source, site, 0)
+    }
+
+    fn definition_within(&mut self, source: &Source, site: &Site, depth: usize) -> Result<Arc<Model>, Problem> {
+        match source {
+            Source::Use(reference) if depth > MAX_CHAIN => {
+                Err(Problem::error(format!("a model cannot extend or name itself, as `{reference}` does")))
+            }
+            Source::Use(reference) => {
+                let found = self.follow(reference, site)?;
+                let mut model = self.definition_within(&found.document.model, &found.site, depth + 1)?;
+                rebase_model(Arc::make_mut(&mut model), &found.site.origin, &site.origin);
+                Ok(model)
+            }
+            Source::Own(model) => match &model.body {
+                Body::Context(context) => self.definition_within(&context.of, site, depth + 1),
+                _ => self.whole_within(model, site, depth),
+            },
+        }
+    }
+
+    /// Makes every derived model in a document whole, as an editor needs them. One whose base is missing stays as it is.
+    pub fn complete(&mut self, source: &mut Source, site: &Site) {
+        let Source::Own(model) = source else { return };
+        if let Ok(whole) = self.whole(model, site) {
+            *model = whole;
+        }
+        if let Body::Coupled(diagram) = &mut Arc::make_mut(model).body {
+            diagram.blocks.iter_mut().for_each(|block| self.complete(&mut block.source, site));
+        }
+    }
+}

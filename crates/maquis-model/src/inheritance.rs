@@ -1,0 +1,207 @@
+//! Deriving a model from another. A file holds only what differs; in memory the model is whole.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use crate::{Arrow, Block, Body, Function, Line, Link, Model, Note, Parameter, Phase, Port, Problem, State, Trigger};
+
+/// The model that another extends.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Base {
+    pub reference: String,
+    /// The parts that are left out, such as `child snow`. Only while `model` is `None`.
+    pub without: Vec<String>,
+    /// Once this is found, the derived model holds the inherited parts too.
+    pub model: Option<Arc<Model>>,
+}
+
+impl Base {
+    pub fn new(reference: String) -> Self {
+        Self { reference, without: Vec::new(), model: None }
+    }
+}
+
+/// A part of a model that can be overridden.
+trait Heritable: Clone + PartialEq {
+    fn key(&self) -> String;
+    /// Its line is in another file than the derived model's.
+    fn line(&mut self) -> Option<&mut Line>;
+}
+
+macro_rules! heritable_by_name {
+    ($($part:ty),*) => {$(
+        impl Heritable for $part {
+            fn key(&self) -> String {
+                self.name.clone()
+            }
+
+            fn line(&mut self) -> Option<&mut Line> {
+                Some(&mut self.line)
+            }
+        }
+    )*};
+}
+
+heritable_by_name!(Port, Parameter, State, Block, Phase);
+
+impl Heritable for Function {
+    fn key(&self) -> String {
+        self.part.to_string()
+    }
+
+    fn line(&mut self) -> Option<&mut Line> {
+        Some(&mut self.code.line)
+    }
+}
+
+impl Heritable for Link {
+    fn key(&self) -> String {
+        format!("{} to {}", self.from, self.to)
+    }
+
+    fn line(&mut self) -> Option<&mut Line> {
+        Some(&mut self.line)
+    }
+}
+
+impl Heritable for Arrow {
+    fn key(&self) -> String {
+        match &self.trigger {
+            Trigger::Timeout { .. } => format!("from {}", self.from),
+            Trigger::Input { port, .. } => format!("from {} to {} on {port}", self.from, self.to),
+        }
+    }
+
+    fn line(&mut self) -> Option<&mut Line> {
+        Some(&mut self.line)
+    }
+}
+
+impl Heritable for Note {
+    fn key(&self) -> String {
+        self.text.summary()
+    }
+
+    fn line(&mut self) -> Option<&mut Line> {
+        None
+    }
+}
+
+/// Something done to each list of parts, with the base's list beside it.
+trait Combine {
+    fn parts<T: Heritable>(&mut self, kind: &str, own: &mut Vec<T>, base: &[T]);
+    fn text<T: Default + PartialEq + Clone>(&mut self, own: &mut T, base: &T);
+}
+
+fn combine(own: &mut Model, base: &Model, with: &mut impl Combine) {
+    with.text(&mut own.time_unit, &base.time_unit);
+    with.text(&mut own.about, &base.about);
+    with.text(&mut own.reference, &base.reference);
+    with.parts("input", &mut own.inputs, &base.inputs);
+    with.parts("output", &mut own.outputs, &base.outputs);
+    with.parts("parameter", &mut own.parameters, &base.parameters);
+    own.state_mut().into_iter().for_each(|state| with.parts("state", state, base.state()));
+    match (&mut own.body, &base.body) {
+        (Body::Atomic(own), Body::Atomic(base)) => with.parts("function", &mut own.functions, &base.functions),
+        (Body::Chart(own), Body::Chart(base)) => {
+            with.text(&mut own.initial, &base.initial);
+            with.parts("phase", &mut own.phases, &base.phases);
+            with.parts("arrow", &mut own.arrows, &base.arrows);
+        }
+        (Body::Coupled(own), Body::Coupled(base)) => {
+            with.parts("child", &mut own.blocks, &base.blocks);
+            with.parts("link", &mut own.links, &base.links);
+            with.parts("note", &mut own.notes, &base.notes);
+        }
+        _ => {}
+    }
+}
+
+/// Fills in what is inherited, less the parts that are named.
+struct Inherit<'a>(&'a [String]);
+
+impl Combine for Inherit<'_> {
+    fn parts<T: Heritable>(&mut self, kind: &str, own: &mut Vec<T>, base: &[T]) {
+        let mut whole = Vec::new();
+        for part in base.iter().filter(|part| !self.0.contains(&format!("{kind} {}", part.key()))) {
+            let overriding = own.iter().position(|own| own.key() == part.key());
+            whole.push(overriding.map(|position| own.remove(position)).unwrap_or_else(|| {
+                let mut part = part.clone();
+                part.line().into_iter().for_each(|line| *line = Line(None));
+                part
+            }));
+        }
+        own.splice(0..0, whole);
+    }
+
+    fn text<T: Default + PartialEq + Clone>(&mut self, own: &mut T, base: &T) {
+        if *own == T::default() {
+            own.clone_from(base);
+        }
+    }
+}
+
+/// Takes out what is inherited, and names the parts of the base that are left out.
+struct Differ(Vec<String>);
+
+impl Combine for Differ {
+    fn parts<T: Heritable>(&mut self, kind: &str, own: &mut Vec<T>, base: &[T]) {
+        let name = |part: &T| format!("{kind} {}", part.key());
+        let without: Vec<_> =
+            base.iter().filter(|part| own.iter().all(|own| own.key() != part.key())).map(name).collect();
+        let differing: Vec<_> = own.iter().filter(|part| !base.contains(part)).cloned().collect();
+        let mut again = differing.clone();
+        Inherit(&without).parts(kind, &mut again, base);
+        if again == *own {
+            self.0.extend(without);
+            *own = differing;
+        } else {
+            // The order has changed, which only a whole new list can say.
+            self.0.extend(base.iter().map(name));
+        }
+    }
+
+    fn text<T: Default + PartialEq + Clone>(&mut self, own: &mut T, base: &T) {
+        if own == base {
+            *own = T::default();
+        }
+    }
+}
+
+impl Model {
+    /// The reference of a base that has not been found yet.
+    pub fn pending_base(&self) -> Option<&str> {
+        self.extends.as_ref().filter(|base| base.model.is_none()).map(|base| base.reference.as_str())
+    }
+
+    /// Makes a derived model whole. Test cases are not inherited: an override changes the results.
+    pub fn inherit(&mut self, base: Arc<Model>) -> Result<(), Problem> {
+        let Some(Base { reference, without, .. }) = self.extends.clone() else { return Ok(()) };
+        if base.kind() != self.kind() {
+            return Err(Problem::error(format!(
+                "`{reference}` is {}, so a model that extends it must be too",
+                base.kind()
+            ))
+            .at(self.line));
+        }
+        combine(self, &base, &mut Inherit(&without));
+        self.extends = Some(Base { model: Some(base), ..Base::new(reference) });
+        Ok(())
+    }
+
+    /// A model that extends `base` and differs in nothing yet.
+    pub fn derived(name: &str, reference: &str, base: Arc<Model>) -> Self {
+        let extends = Some(Base { model: Some(base.clone()), ..Base::new(reference.into()) });
+        let (author, cases, coarser, finer) = Default::default();
+        Self { name: name.into(), version: "1.0".into(), extends, author, cases, coarser, finer, ..(*base).clone() }
+    }
+
+    /// The model as a file holds it.
+    pub fn as_written(&self) -> Cow<'_, Self> {
+        let Some(Base { reference, model: Some(base), .. }) = &self.extends else { return Cow::Borrowed(self) };
+        let (mut own, mut differ) = (self.clone(), Differ(Vec::new()));
+        combine(&mut own, base, &mut differ);
+        own.extends = Some(Base { without: differ.0, ..Base::new(reference.clone()) });
+        Cow::Owned(own)
+    }
+}

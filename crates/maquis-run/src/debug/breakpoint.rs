@@ -1,0 +1,137 @@
+//! Watches and breakpoints, as users type them.
+
+use maquis_kernel::{Time, Value};
+use maquis_lang::{BUILT_IN_NAMES, Expression, Type, substitute};
+use maquis_model::{End, Problem, Side};
+
+use super::Debugger;
+use crate::Setup;
+use crate::setup::{Quantity, parse_time};
+
+/// Where one name of a watch gets its value.
+enum Reading {
+    Time,
+    Fixed(Value),
+    Live(Quantity),
+}
+
+/// An expression over `time`, and over state variables, ports and parameters by their paths.
+pub struct Watch {
+    expression: Expression,
+    readings: Vec<Reading>,
+}
+
+fn reading(setup: &Setup, path: &str) -> Result<(Reading, Type), Problem> {
+    if path == "time" {
+        return Ok((Reading::Time, Type::Number));
+    }
+    let (plan, end) = (&setup.plan, End::parse(path));
+    let instance = plan.find_block(0, &end.block)?;
+    let block = &plan.instances[instance];
+    let state =
+        block.program.iter().flat_map(|program| program.state()).enumerate().find(|(_, state)| state.0 == end.port);
+    let parameter = block.model.parameters.iter().zip(&block.values).find(|(parameter, _)| parameter.name == end.port);
+    Ok(match (state, parameter) {
+        (Some((variable, (_, ty))), _) => (Reading::Live(Quantity::State { instance, variable }), ty.clone()),
+        (_, Some((_, Some(value)))) => (Reading::Fixed(value.clone()), Type::of(value)),
+        _ => match plan.channel(path)?.quantity {
+            quantity @ Quantity::Port(port) if plan.ports[port].ty != Type::Any => {
+                (Reading::Live(quantity), plan.ports[port].ty.clone())
+            }
+            quantity => (Reading::Live(quantity), Type::Number),
+        },
+    })
+}
+
+impl Watch {
+    pub fn new(text: &str, setup: &Setup) -> Result<Self, Problem> {
+        let (mut readings, mut names, mut unknown) = (Vec::new(), Vec::new(), None);
+        let renamed = substitute(text, |path| {
+            let constant = path != "time" && BUILT_IN_NAMES.contains(&path);
+            // What follows a variable's path are fields of its own.
+            let cuts =
+                std::iter::once(path.len()).chain(path.rmatch_indices('.').map(|(dot, _)| dot)).filter(|_| !constant);
+            let Some((cut, (found, ty))) =
+                cuts.into_iter().find_map(|cut| Some((cut, reading(setup, &path[..cut]).ok()?)))
+            else {
+                unknown = unknown.take().or(reading(setup, path).err().filter(|_| !constant));
+                return None;
+            };
+            names.push((format!("_{}", readings.len()), ty));
+            readings.push(found);
+            Some(format!("_{}{}", readings.len() - 1, &path[cut..]))
+        });
+        let expression = Expression::new(&renamed, names)
+            .map_err(|mistake| unknown.unwrap_or_else(|| Problem::error(mistake.message).help(mistake.help)))?;
+        Ok(Self { expression, readings })
+    }
+
+    /// Its present value. There is none while a port that it reads has carried nothing.
+    pub fn value(&mut self, debugger: &Debugger) -> Result<Option<Value>, Problem> {
+        let read = |reading: &Reading| match *reading {
+            Reading::Time => Some(debugger.setup().clock.units(debugger.run.now()).into()),
+            Reading::Fixed(ref value) => Some(value.clone()),
+            Reading::Live(Quantity::State { instance, variable }) => debugger.run.state_variable(instance, variable),
+            Reading::Live(Quantity::Port(port)) => debugger.last_values()[port].clone().map(|last| last.1),
+        };
+        let Some(values) = self.readings.iter().map(read).collect::<Option<Vec<_>>>() else { return Ok(None) };
+        self.expression.evaluate(values.into_iter()).map(Some).map_err(|mistake| Problem::error(mistake.message))
+    }
+}
+
+pub enum Breakpoint {
+    /// The block, or one within it, makes a transition.
+    Block(usize),
+    /// A value passes this port of the plan.
+    Wire(usize),
+    /// The run has done all that is due up to this time.
+    Time { time: Time, passed: bool },
+    /// The condition becomes true.
+    Condition { watch: Box<Watch>, held: bool },
+}
+
+impl Breakpoint {
+    /// Reads the path of a block, of a port, or `from -> to` of a wire; a time; or a condition.
+    pub fn new(text: &str, setup: &Setup) -> Result<Self, Problem> {
+        let (plan, text) = (&setup.plan, text.trim());
+        let port = |path: &str, side: Side| plan.find_port(0, &End::parse(path.trim()), side);
+        if let Some(instance) = plan.instance_at(text) {
+            Ok(Self::Block(instance))
+        } else if let Some((from, _)) = text.split_once("->") {
+            let wire = plan.wires.iter().find(|wire| {
+                Self::of_wire(plan, wire) == text.split("->").map(str::trim).collect::<Vec<_>>().join(" -> ")
+            });
+            wire.map(|wire| Self::Wire(wire.from))
+                .ok_or_else(|| Problem::error(format!("there is no such wire from `{}`", from.trim())))
+        } else if let Ok(port) = port(text, Side::Output).or_else(|_| port(text, Side::Input)) {
+            Ok(Self::Wire(port))
+        } else if let Ok(time) = parse_time(text, &setup.clock) {
+            Ok(Self::Time { time, passed: false })
+        } else {
+            // As the test of an `if`, it must be true or false.
+            Watch::new(text, setup)?;
+            Ok(Self::Condition { watch: Box::new(Watch::new(&format!("not not ({text}\n)"), setup)?), held: false })
+        }
+    }
+
+    /// The text that names a wire.
+    pub fn of_wire(plan: &crate::Plan, wire: &crate::plan::Wire) -> String {
+        format!("{} -> {}", plan.port_path(wire.from), plan.port_path(wire.to))
+    }
+
+    /// Whether the step just taken meets it. Ask once before running too, and ignore the answer,
+    /// so that what holds already does not stop the run again.
+    pub fn is_met(&mut self, debugger: &Debugger) -> bool {
+        let newly = |before: &mut bool, now: bool| !std::mem::replace(before, now) && now;
+        match self {
+            Self::Block(instance) => debugger.acted(*instance),
+            Self::Wire(port) => {
+                debugger.last_values()[*port].as_ref().is_some_and(|last| last.0 == debugger.run.steps())
+            }
+            Self::Time { time, passed } => {
+                newly(passed, debugger.run.next_time().map_or(debugger.run.now() >= *time, |next| next > *time))
+            }
+            Self::Condition { watch, held } => newly(held, watch.value(debugger) == Ok(Some(true.into()))),
+        }
+    }
+}

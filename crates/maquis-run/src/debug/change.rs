@@ -1,0 +1,132 @@
+//! Changing a run where it stands. Each change starts a new course, and is replayed with it.
+
+use std::sync::Arc;
+
+use maquis_kernel::{ComponentState, Time, Value};
+use maquis_model::{Problem, check};
+
+use super::Debugger;
+use crate::setup::{Quantity, Replay};
+use crate::trace::Actor;
+use crate::{Run, Setup};
+
+impl Setup {
+    /// Whether a run of this setup can go on as one of `other`: it has the same blocks, ports, feeds and clock.
+    pub fn can_become(&self, other: &Self) -> bool {
+        let shape = |setup: &Self| {
+            let blocks =
+                setup.plan.instances.iter().map(|instance| {
+                    (instance.path.clone(), instance.ports.clone(), instance.model.diagram().is_some())
+                });
+            (
+                blocks.collect::<Vec<_>>(),
+                setup.feeds.iter().map(|feed| feed.port).collect::<Vec<_>>(),
+                setup.plan.document.experiment.seed,
+            )
+        };
+        self.clock == other.clock && shape(self) == shape(other)
+    }
+}
+
+/// The old state in the shape of the new. A variable that the run has not changed starts afresh,
+/// so that what `start` works out from parameters follows them.
+fn carried_over(old: &Value, old_start: &Value, new_start: &Value, setup: &Setup, instance: usize) -> Value {
+    let (Some(program), Some(fresh)) = (&setup.plan.instances[instance].program, new_start.fields()) else {
+        return new_start.clone();
+    };
+    let field = |state: &Value, name: &str| state.fields().and_then(|fields| fields.get(name).cloned());
+    let values = program.state().zip(&fresh.values).map(|((name, ty), fresh)| {
+        field(old, name)
+            .filter(|value| ty.admits(value) && field(old_start, name).as_ref() != Some(value))
+            .unwrap_or_else(|| fresh.clone())
+    });
+    Value::record(fresh.names.clone(), values.collect())
+}
+
+impl Debugger {
+    /// Sends a value into a port of the plan. It arrives in the next step.
+    pub fn inject(&mut self, port: usize, text: &str) -> Result<(), Problem> {
+        let value = self.setup().plan.value_for(port, text)?;
+        let id = self.setup().port_id(self.run.simulator.network(), &self.run.components, port);
+        self.run.simulator.inject(id, value);
+        self.branch();
+        Ok(())
+    }
+
+    /// Gives a state variable, such as `soil.level`, another value.
+    pub fn set(&mut self, instance: usize, name: &str, text: &str) -> Result<(), Problem> {
+        let setup = self.setup().clone();
+        let block = &setup.plan.instances[instance];
+        let unknown = || Problem::error(format!("there is no state variable `{name}`"));
+        let (variable, (_, ty)) = block
+            .program
+            .iter()
+            .flat_map(|program| program.state())
+            .enumerate()
+            .find(|(_, state)| state.0 == name)
+            .ok_or_else(unknown)?;
+        let Some(Value::Record(mut state)) = self.state(instance) else { return Err(unknown()) };
+        let unit = check::unit(block.unit_name(&block.state()[variable].unit))?;
+        Arc::make_mut(&mut state).values[variable] = check::value(text, ty, unit.as_ref(), &[])?;
+        let before = self.checkpoint(false);
+        if let Err(error) = self.run.simulator.set_state(self.run.components[instance], &Value::Record(state)) {
+            return before.restore(&mut self.run, &self.interrupt).and(Err(setup.explain(error)));
+        }
+        self.branch();
+        let mut plots = self.watcher.plots.lock();
+        for (curve, _) in plots
+            .curves
+            .iter_mut()
+            .zip(&self.watcher.quantities)
+            .filter(|(_, followed)| **followed == Some(Quantity::State { instance, variable }))
+        {
+            self.run.state_variable(instance, variable).iter().for_each(|value| curve.push(&self.run, value));
+        }
+        Ok(())
+    }
+
+    /// Goes on from here with other behaviours, parameters, wires or data.
+    pub fn amend(&mut self, setup: Arc<Setup>) -> Result<(), Problem> {
+        let old = self.setup().clone();
+        if !old.can_become(&setup) {
+            return Err(Problem::error(
+                "blocks, ports, inputs, the seed or the clock have changed, so the run must start again",
+            ));
+        }
+        let old_start = Run::new(old.clone(), false, self.interrupt.clone())?.simulator.snapshot();
+        let mut run = Run::new(setup.clone(), true, self.interrupt.clone())?;
+        let (fresh, mut snapshot) = (run.simulator.snapshot(), self.run.simulator.snapshot());
+        let (now, mut changed) = (snapshot.now, Vec::new());
+        for ((state, old_start), fresh) in
+            snapshot.components.iter_mut().zip(&old_start.components).zip(&fresh.components)
+        {
+            let actor = setup.actor(state.component);
+            if let Some(events) = setup.replayed_by(actor) {
+                let sent = events.partition_point(|event| event.0 < now || event.0 == now && state.next > now);
+                *state = ComponentState {
+                    state: Replay::state(sent),
+                    next: events.get(sent).map_or(Time::NEVER, |event| event.0),
+                    settling: false,
+                    ..state.clone()
+                };
+            } else if let Actor::Instance(instance) = actor {
+                let [before, after] = [&old, &setup].map(|setup| &setup.plan.instances[instance]);
+                if (&before.behaviour, &before.values, &before.time_unit)
+                    != (&after.behaviour, &after.values, &after.time_unit)
+                {
+                    state.state = carried_over(&state.state, &old_start.state, &fresh.state, &setup, instance);
+                    changed.push((state.component, state.state.clone()));
+                }
+            }
+        }
+        let restored = run.simulator.restore(&snapshot);
+        restored
+            .and_then(|()| changed.iter().try_for_each(|(component, state)| run.simulator.set_state(*component, state)))
+            .map_err(|error| setup.explain(error))?;
+        run.instants = self.run.instants;
+        self.run = run;
+        self.follow_channels();
+        self.branch();
+        Ok(())
+    }
+}

@@ -1,0 +1,377 @@
+//! The thread behind a session.
+
+use std::sync::atomic::Ordering;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
+use std::sync::{Arc, PoisonError};
+use std::time::{Duration, Instant};
+
+use maquis_data::files;
+use maquis_kernel::Time;
+use maquis_library::{Library, Origin};
+use maquis_model::{Document, End, Problem, Problems, Side};
+
+use super::{Command, Pace, Reply, Shared, Status, TRACE_PAGE, View};
+use crate::debug::{Breakpoint, Debugger, Link, Pacer, Watch};
+use crate::results::cannot_write;
+use crate::setup::{Extras, parse_time};
+use crate::trace::Entry;
+use crate::{Plan, Setup};
+
+/// How long a run goes on between two views.
+const SLICE: Duration = Duration::from_millis(30);
+const QUEUE_SHOWN: usize = 1000;
+/// How many blocks have their state in a view.
+const STATES_SHOWN: usize = 50_000;
+
+/// A run that is under way.
+#[derive(Default)]
+struct Going {
+    /// Stop after one step.
+    once: bool,
+    until: Option<Time>,
+    delay: Duration,
+    pacer: Option<Pacer>,
+    /// No step before this.
+    resting: Option<Instant>,
+}
+
+pub(super) struct Worker {
+    shared: Arc<Shared>,
+    replies: Sender<Reply>,
+    source: Option<Box<(Document, Origin, Library)>>,
+    /// The document that the run's latest course follows.
+    running: Option<Document>,
+    debugger: Option<Debugger>,
+    going: Option<Going>,
+    status: Status,
+    problems: Problems,
+    breakpoints: Vec<String>,
+    watches: Vec<String>,
+    /// The trace's filter, and the step that it ends at if not the present.
+    filter: (String, Option<u64>),
+    /// The page of the trace, and the step that it is complete up to.
+    trace: (Arc<Vec<Entry>>, Option<u64>),
+    why: Arc<Vec<Link>>,
+}
+
+impl Worker {
+    pub(super) fn new(shared: Arc<Shared>, replies: Sender<Reply>) -> Self {
+        let (source, running, debugger, going, status, problems, breakpoints, watches, filter, trace, why) =
+            Default::default();
+        Self {
+            shared,
+            replies,
+            source,
+            running,
+            debugger,
+            going,
+            status,
+            problems,
+            breakpoints,
+            watches,
+            filter,
+            trace,
+            why,
+        }
+    }
+
+    pub(super) fn serve(mut self, inbox: &Receiver<Command>, wake: impl Fn()) {
+        loop {
+            let first = match inbox.recv_timeout(self.patience()) {
+                Ok(command) => Some(command),
+                Err(RecvTimeoutError::Timeout) => None,
+                Err(RecvTimeoutError::Disconnected) => return,
+            };
+            let commands: Vec<_> = first.into_iter().chain(inbox.try_iter()).collect();
+            let (count, mut commands) = (commands.len() as u64, commands.into_iter().peekable());
+            while let Some(command) = commands.next() {
+                // Dragging the time line asks for many places, of which only the last matters.
+                if !matches!((&command, commands.peek()), (Command::Seek(_), Some(Command::Seek(_)))) {
+                    _ = self.obey(command).map_err(|problem| self.replies.send(Reply::Refused(problem)));
+                }
+                if self.going.as_ref().is_some_and(|going| going.once) {
+                    self.go_on(count);
+                }
+            }
+            self.go_on(count);
+            self.publish(count);
+            self.shared.pending.fetch_sub(count, Ordering::SeqCst);
+            wake();
+        }
+    }
+
+    /// How long to wait for a command before going on with the run.
+    fn patience(&self) -> Duration {
+        let Some(going) = &self.going else { return Duration::MAX };
+        let next = self.debugger.as_ref().and_then(|debugger| debugger.run().next_time());
+        let paced = going.pacer.zip(next).map_or(Duration::ZERO, |(pacer, next)| pacer.wait(next));
+        paced.max(going.resting.map_or(Duration::ZERO, |until| until.saturating_duration_since(Instant::now())))
+    }
+
+    fn is_stale(&self) -> bool {
+        self.source.as_ref().zip(self.running.as_ref()).is_some_and(|(source, running)| !running.runs_like(&source.0))
+    }
+
+    fn stop(&mut self, status: Status) {
+        (self.going, self.status) = (None, status);
+    }
+
+    fn fail(&mut self, problems: Problems) {
+        if self.shared.interrupt.load(Ordering::Relaxed) {
+            return self.stop(if self.debugger.is_some() { Status::Paused } else { Status::Idle });
+        }
+        self.problems.0.splice(0..0, problems.0);
+        self.stop(Status::Failed);
+    }
+
+    /// Makes sure that there is a run of the present document: the same one if it can go on, and else a new one.
+    fn prepare(&mut self, restart: bool) -> Result<(), Problems> {
+        let Some((document, origin, library)) = self.source.as_deref() else { return Ok(()) };
+        self.problems.0.retain(|problem| problem.warning);
+        if self.debugger.is_some() && !self.is_stale() && !restart {
+            return Ok(());
+        }
+        self.problems = Problems::default();
+        let setup = Arc::new(Setup::new(Plan::new(document, origin, library), &Extras::default())?);
+        match &mut self.debugger {
+            Some(debugger) if !restart && debugger.run().steps() > 0 && debugger.setup().can_become(&setup) => {
+                debugger.amend(setup.clone())?
+            }
+            _ => {
+                self.debugger =
+                    Some(Debugger::new(setup.clone(), self.shared.plots.clone(), self.shared.interrupt.clone())?);
+                (self.trace, self.why, self.filter.1) = Default::default();
+            }
+        }
+        self.problems = Problems([setup.plan.problems.0.clone(), setup.unfed_inputs()].concat());
+        self.running = Some(document.clone());
+        Ok(())
+    }
+
+    fn debugger(&mut self) -> Result<&mut Debugger, Problem> {
+        self.debugger.as_mut().ok_or_else(|| Problem::error("there is no run yet").hint("Press Run or Step first."))
+    }
+
+    /// Does something to the run where it stands, starting one if there is none.
+    fn paused(&mut self, change: impl FnOnce(&mut Debugger) -> Result<(), Problem>) -> Result<(), Problem> {
+        if self.debugger.is_none()
+            && let Err(problems) = self.prepare(false)
+        {
+            self.fail(problems);
+            return Ok(());
+        }
+        self.problems.0.retain(|problem| problem.warning);
+        self.stop(Status::Paused);
+        change(self.debugger()?)
+    }
+
+    fn obey(&mut self, command: Command) -> Result<(), Problem> {
+        let reply = match command {
+            Command::Load(source) => {
+                let paths = Plan::new(&source.0, &source.1, &source.2).recorded();
+                self.source = Some(source);
+                return self.debugger.as_mut().map_or(Ok(()), |debugger| debugger.plot(&paths));
+            }
+            Command::Reset(forget) => {
+                self.shared.interrupt.store(false, Ordering::Relaxed);
+                let mut plots = self.shared.plots.lock();
+                let curves = std::mem::take(&mut plots.curves);
+                if forget || curves.iter().any(|curve| !curve.points.is_empty()) {
+                    plots.earlier = if forget { Vec::new() } else { curves };
+                }
+                plots.generation += 1;
+                (self.debugger, self.running, self.going, self.status, self.problems, self.trace, self.why) =
+                    Default::default();
+                None
+            }
+            Command::Go(pace) => return self.start(pace),
+            Command::Pause => {
+                self.shared.interrupt.store(false, Ordering::Relaxed);
+                self.going.take().into_iter().for_each(|_| self.status = Status::Paused);
+                None
+            }
+            Command::StepBack => {
+                return self.paused(|debugger| debugger.seek(debugger.run().steps().saturating_sub(1)));
+            }
+            Command::Seek(step) => return self.paused(|debugger| debugger.seek(step)),
+            Command::Inject(path, input, value) => {
+                self.paused(|debugger| {
+                    let port = debugger.setup().plan.find_port(
+                        0,
+                        &End::parse(&path),
+                        if input { Side::Input } else { Side::Output },
+                    )?;
+                    debugger.inject(port, &value)
+                })?;
+                self.trace.1 = None;
+                self.going = self.debugger.as_ref().map(|_| Going { once: true, ..Going::default() });
+                None
+            }
+            Command::Set(path, name, value) => {
+                self.trace.1 = None;
+                return self
+                    .paused(|debugger| debugger.set(debugger.setup().plan.find_block(0, &path)?, &name, &value));
+            }
+            Command::Breakpoints(texts) => {
+                self.breakpoints = texts;
+                None
+            }
+            Command::Watches(texts) => {
+                self.watches = texts;
+                None
+            }
+            Command::Trace(filter, end) => {
+                (self.filter, self.trace.1) = ((filter, end), None);
+                None
+            }
+            Command::Why(component, step) => {
+                self.why = Arc::new(self.debugger()?.why(component, step)?);
+                None
+            }
+            Command::ExportTrace(path) => {
+                let (text, debugger) = (self.filter.0.clone(), self.debugger()?);
+                let mut file = files::temporary_beside(&path).map_err(|error| cannot_write(&path, &error))?;
+                debugger.export_trace(&debugger.filter(&text), file.as_file_mut())?;
+                files::replace(&path, file).map_err(|error| cannot_write(&path, &error))?;
+                Some(Reply::Done(format!("Wrote {}", path.display())))
+            }
+            Command::Keep(path) => {
+                let library = self.source.as_ref().map(|source| source.2.clone()).unwrap_or_default();
+                let debugger = self.debugger()?;
+                debugger.finish_instant()?;
+                let (run, instance) = (debugger.run(), debugger.setup().plan.find_block(0, &path)?);
+                Some(Reply::Context(Box::new(run.context(instance, run.paused_at(), &library))))
+            }
+            Command::RecordCase(path) => {
+                let debugger = self.debugger()?;
+                let case = debugger.record_case(debugger.setup().plan.find_block(0, &path)?, "recorded from a run")?;
+                Some(Reply::Case(path, Box::new(case)))
+            }
+        };
+        // The window may be gone already.
+        reply.into_iter().for_each(|reply| _ = self.replies.send(reply));
+        Ok(())
+    }
+
+    fn start(&mut self, pace: Pace) -> Result<(), Problem> {
+        let over = self.debugger.as_ref().is_some_and(|debugger| debugger.run().next_time().is_none());
+        // Running a finished run starts it again, but stepping or going to a time in it does not.
+        let again = over && (self.is_stale() || matches!(pace, Pace::Fast | Pace::Play(_) | Pace::Clock(_)));
+        if self.is_stale() {
+            self.trace.1 = None;
+        }
+        if let Err(problems) = self.prepare(again) {
+            self.fail(problems);
+            return Ok(());
+        }
+        self.stop(Status::Paused);
+        let debugger = self.debugger()?;
+        let (clock, now) = (debugger.setup().clock.clone(), debugger.run().now());
+        let going = match pace {
+            Pace::OneEvent => Going { once: true, ..Going::default() },
+            Pace::OneInstant => Going { until: debugger.run().next_time(), ..Going::default() },
+            Pace::Until(text) => match parse_time(&text, &clock)? {
+                time if time < now => return debugger.rewind_to(time),
+                time => Going { until: Some(time), ..Going::default() },
+            },
+            Pace::Fast => Going::default(),
+            Pace::Play(delay) => Going { delay, ..Going::default() },
+            Pace::Clock(scale) => Going { pacer: Some(Pacer::new(&scale, &clock, now)?), ..Going::default() },
+        };
+        (self.going, self.status, self.filter.1) = (Some(going), Status::Running, None);
+        Ok(())
+    }
+
+    /// Runs for one slice, or until more than `handled` commands are waiting.
+    fn go_on(&mut self, handled: u64) {
+        if self.patience() > Duration::ZERO {
+            return;
+        }
+        let (Some(going), Some(debugger)) = (&mut self.going, &mut self.debugger) else { return };
+        let made = |text: &String| Some((text.clone(), Breakpoint::new(text, debugger.setup()).ok()?));
+        let mut breakpoints: Vec<_> = self.breakpoints.iter().filter_map(made).collect();
+        breakpoints.iter_mut().for_each(|(_, breakpoint)| _ = breakpoint.is_met(debugger));
+        let began = Instant::now();
+        let status =
+            loop {
+                let Some(next) = debugger.run().next_time() else { break Status::Finished };
+                if going.until.is_some_and(|until| next > until) {
+                    break Status::Paused;
+                } else if going.pacer.is_some_and(|pacer| !pacer.wait(next).is_zero()) {
+                    return;
+                } else if let Err(problem) = debugger.step() {
+                    return self.fail(problem.into());
+                }
+                // Each is asked, so that each keeps up with the run.
+                let met = breakpoints.iter_mut().fold(None, |met, (text, breakpoint)| {
+                    if breakpoint.is_met(debugger) { met.or(Some(&*text)) } else { met }
+                });
+                if let Some(text) = met {
+                    break Status::Stopped(text.clone());
+                } else if going.once {
+                    break Status::Paused;
+                } else if !going.delay.is_zero() {
+                    going.resting = Some(Instant::now() + going.delay);
+                    return;
+                } else if began.elapsed() > SLICE || self.shared.pending.load(Ordering::Relaxed) > handled {
+                    return;
+                }
+            };
+        self.stop(status);
+    }
+
+    /// Brings the page of the trace up to date, replaying only what it lacks.
+    fn update_trace(&mut self, handled: u64) {
+        let Some(debugger) = &mut self.debugger else { return };
+        let end = self.filter.1.map_or(debugger.run().steps(), |end| end.min(debugger.run().steps()));
+        let (page, known) = (Arc::make_mut(&mut self.trace.0), self.trace.1);
+        if known == Some(end) {
+            return;
+        }
+        let start = known.filter(|known| *known < end).unwrap_or(0);
+        page.retain(|_| start > 0);
+        let overtaken = || self.shared.pending.load(Ordering::Relaxed) > handled;
+        let entries = debugger.trace(&debugger.filter(&self.filter.0), start..end, TRACE_PAGE, overtaken);
+        self.trace.1 = Some(end).filter(|_| entries.is_ok() && !overtaken());
+        page.extend(entries.unwrap_or_default());
+        page.drain(..page.len().saturating_sub(TRACE_PAGE));
+    }
+
+    fn publish(&mut self, handled: u64) {
+        let hurrying = self.going.as_ref().is_some_and(|going| going.delay.is_zero() && going.pacer.is_none());
+        if !hurrying {
+            self.update_trace(handled);
+        }
+        let mut view = View {
+            status: self.status.clone(),
+            problems: self.problems.clone(),
+            stale: self.is_stale(),
+            ..View::default()
+        };
+        if let Some(debugger) = &self.debugger {
+            let (run, setup) = (debugger.run(), debugger.setup());
+            if view.status == Status::Paused && run.next_time().is_none() {
+                view.status = Status::Finished;
+            }
+            view = View {
+                setup: Some(setup.clone()),
+                now: run.now(),
+                steps: run.steps(),
+                furthest: debugger.furthest(),
+                queue: debugger.queue(QUEUE_SHOWN),
+                ports: debugger.last_values().clone(),
+                states: (0..setup.plan.instances.len().min(STATES_SHOWN))
+                    .map(|instance| debugger.state(instance))
+                    .collect(),
+                active: debugger.active().collect(),
+                trace: if hurrying { Arc::default() } else { self.trace.0.clone() },
+                why: self.why.clone(),
+                watches: self.watches.iter().map(|text| Watch::new(text, setup)?.value(debugger)).collect(),
+                breakpoints: self.breakpoints.iter().map(|text| Breakpoint::new(text, setup).err()).collect(),
+                lag: self.going.as_ref().and_then(|going| going.pacer?.lag(run.next_time()?)),
+                ..view
+            };
+        }
+        *self.shared.view.lock().unwrap_or_else(PoisonError::into_inner) = Arc::new(view);
+    }
+}

@@ -1,0 +1,48 @@
+//! `maquis convert`.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use maquis_library::{Library, Origin, is_file_reference, rebase};
+use maquis_model::{Problem, Problems};
+use maquis_run::results::write_file;
+use maquis_run::{Plan, pictures};
+
+#[derive(Args)]
+pub(crate) struct Arguments {
+    /// A file, or a name in the library
+    model: PathBuf,
+    /// The file to write: .svg, .png or .xml
+    out: PathBuf,
+    /// Draw what is inside this block
+    #[arg(long, value_name = "PATH")]
+    block: Option<String>,
+    /// Replace the file if it exists
+    #[arg(long)]
+    overwrite: bool,
+}
+
+/// Writes a new file. One that is there already is replaced only if the user has said so.
+pub(super) fn write_new(path: &Path, bytes: &[u8], overwrite: bool) -> Result<(), Problem> {
+    if path.exists() && !overwrite {
+        return Err(Problem::error(format!("`{}` exists already", path.display()))
+            .hint("Choose another name, or add --overwrite."));
+    }
+    write_file(path, bytes)
+}
+
+pub(crate) fn execute(arguments: &Arguments, library: &Library) -> Result<(), Problems> {
+    let mut loaded = library.open(&arguments.model)?;
+    let bytes = if is_file_reference(&arguments.out.to_string_lossy()) && arguments.block.is_none() {
+        rebase(&mut loaded.document, &loaded.origin, &Origin::File(arguments.out.clone()));
+        loaded.document.to_bytes_replacing(&loaded.bytes)
+    } else {
+        let plan = Plan::new(&loaded.document, &loaded.origin, library);
+        let instance = plan.find_block(0, arguments.block.as_deref().unwrap_or_default())?;
+        if plan.instances[instance].missing {
+            return Err(plan.problems);
+        }
+        pictures::encode(&pictures::diagram(&plan, instance)?, &arguments.out)?
+    };
+    Ok(write_new(&arguments.out, &bytes, arguments.overwrite)?)
+}

@@ -1,0 +1,141 @@
+//! The flags that say what to run a model on, shared by every command that runs one.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use clap::Args;
+use maquis_library::{Library, Origin};
+use maquis_model::{Binding, Experiment, Gaps, Problem, Problems, Reading, Setting};
+use maquis_run::setup::Extras;
+use maquis_run::{Plan, Setup};
+
+use super::table_options::TableOptions;
+use crate::warn;
+
+#[derive(Args)]
+#[command(next_help_heading = "The experiment")]
+pub(super) struct ExperimentOptions {
+    /// Stop at this time: a number, 30d, a date, or HH:MM:SS:mmm
+    #[arg(long, value_name = "TIME")]
+    until: Option<String>,
+    /// Start the calendar on this date
+    #[arg(long, value_name = "DATE")]
+    start: Option<String>,
+    /// Set a parameter; block.parameter reaches inside (may be repeated)
+    #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
+    set: Vec<(String, String)>,
+    /// Feed an input from a column of a table (may be repeated)
+    #[arg(long, value_name = "PORT=FILE:COLUMN", value_parser = pair)]
+    input: Vec<(String, String)>,
+    /// Feed inputs from a file of `time port value` lines
+    #[arg(long, value_name = "FILE")]
+    events: Option<PathBuf>,
+    /// Also record this port or state variable, such as soil.level (may be repeated)
+    #[arg(long, value_name = "PATH")]
+    record: Vec<String>,
+    /// The seed of all random draws
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Use at most this many threads; the results are the same
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    threads: Option<u16>,
+    #[command(flatten)]
+    table: TableOptions,
+    /// What to do at a gap: stop, skip, hold, interpolate, or a number to send; PORT=… is for one input
+    #[arg(long, value_name = "[PORT=]CHOICE", value_parser = gaps, allow_hyphen_values = true)]
+    gaps: Vec<(Option<String>, Gaps)>,
+    /// The unit of an input's column, in place of what its header says
+    #[arg(long, value_name = "PORT=UNIT", value_parser = pair)]
+    unit: Vec<(String, String)>,
+}
+
+pub(super) fn pair(text: &str) -> Result<(String, String), String> {
+    let (name, value) =
+        text.split_once('=').filter(|(name, _)| !name.trim().is_empty()).ok_or("expected a name, `=`, and a value")?;
+    Ok((name.trim().into(), value.into()))
+}
+
+fn gaps(text: &str) -> Result<(Option<String>, Gaps), String> {
+    let (port, choice) = text.split_once('=').map_or((None, text), |(port, choice)| (Some(port.to_owned()), choice));
+    Ok((port, Gaps::parse(choice)?))
+}
+
+/// Splits `FILE:COLUMN`. Either may hold colons of its own, so the file is the part that exists.
+fn file_and_column(text: &str) -> (&str, &str) {
+    let splits = text.match_indices(':').map(|(colon, _)| (&text[..colon], &text[colon + 1..]));
+    splits
+        .chain([(text, "")])
+        .find(|(file, _)| Path::new(file).is_file())
+        .or(text.rsplit_once(':'))
+        .unwrap_or((text, ""))
+}
+
+impl ExperimentOptions {
+    /// Writes the flags into the experiment of a document at `origin`.
+    fn amend(&self, experiment: &mut Experiment, origin: &Origin) -> Result<(), Problem> {
+        for (stated, flag) in [(&mut experiment.until, &self.until), (&mut experiment.start, &self.start)] {
+            flag.iter().for_each(|flag| stated.clone_from(flag));
+        }
+        experiment.seed = self.seed.unwrap_or(experiment.seed);
+        // Paths on the command line start from the working folder, and not from the document.
+        let reference = |file: &str| Origin::Unsaved.sibling(file).reference_from(origin);
+        for (name, value) in &self.set {
+            let names_a_file = name.rsplit('.').next() == Some("file") && Path::new(value).is_file();
+            Setting::put(
+                &mut experiment.settings,
+                name,
+                Some(&if names_a_file { reference(value) } else { value.clone() }),
+            );
+        }
+        experiment.bindings.retain(|binding| self.input.iter().all(|(port, _)| *port != binding.port));
+        experiment
+            .events
+            .retain(|event| self.input.iter().all(|(port, _)| *port != event.port) && self.events.is_none());
+        for (port, source) in &self.input {
+            let (file, column) = file_and_column(source);
+            let reading = Reading { file: reference(file), column: column.into(), ..Reading::default() };
+            experiment.bindings.push(Binding { port: port.clone(), reading, ..Binding::default() });
+        }
+        let mut named =
+            self.gaps.iter().filter_map(|(port, _)| port.as_ref()).chain(self.unit.iter().map(|(port, _)| port));
+        if let Some(port) = named.find(|port| experiment.bindings.iter().all(|binding| binding.port != **port)) {
+            let help = maquis_lang::did_you_mean(port, experiment.bindings.iter().map(|binding| binding.port.as_str()));
+            return Err(Problem::error(format!("no input `{port}` is fed from a file")).help(help));
+        }
+        for Binding { port, reading, .. } in &mut experiment.bindings {
+            self.table.apply(reading)?;
+            let choice = |wanted: Option<&String>| {
+                self.gaps.iter().rfind(|(port, _)| port.as_ref() == wanted).map(|choice| choice.1)
+            };
+            reading.gaps = choice(Some(port)).or(choice(None)).unwrap_or(reading.gaps);
+            self.unit.iter().filter(|unit| unit.0 == *port).for_each(|unit| reading.unit.clone_from(&unit.1));
+        }
+        Ok(())
+    }
+
+    /// Reads the model and its data, as the flags have them. Warnings go to standard error.
+    pub(super) fn setup(&self, model: &Path, library: &Library) -> Result<Arc<Setup>, Problems> {
+        let mut loaded = library.open(model)?;
+        self.amend(&mut loaded.document.experiment, &loaded.origin)?;
+        let mut plan = Plan::new(&loaded.document, &loaded.origin, library);
+        if !self.record.is_empty() {
+            let mut records = plan.recorded();
+            records.extend(self.record.iter().filter(|path| !plan.recorded().contains(path)).cloned());
+            plan.document.experiment.records = records;
+        }
+        let setup =
+            Setup::new(plan, &Extras { events: self.events.clone(), threads: self.threads.unwrap_or(0).into() })?;
+        warn(Problems([setup.plan.problems.0.clone(), setup.unfed_inputs()].concat()));
+        Ok(Arc::new(setup))
+    }
+}
+
+/// A flag that Ctrl-C raises.
+pub(super) fn interrupt() -> Arc<AtomicBool> {
+    let interrupt = Arc::new(AtomicBool::new(false));
+    let raised = interrupt.clone();
+    // Without the handler, Ctrl-C still ends the program, but the results so far are not kept.
+    _ = ctrlc::set_handler(move || raised.store(true, Ordering::Relaxed));
+    interrupt
+}
