@@ -1,0 +1,210 @@
+//! The state of the window, and where its panels stand.
+
+use std::sync::Arc;
+
+use egui::{CentralPanel, Frame, Panel, Ui};
+use egui_tiles::{Behavior, SimplificationOptions, TileId, Tiles, Tree, UiResponse};
+use maquis_library::{Catalogue, Library, Loaded};
+use maquis_model::edit::Edit;
+use maquis_model::{Document, Problem};
+use maquis_run::session::{Command, Reply, Session, Status, View};
+
+use crate::canvas::Canvas;
+use crate::debugger::{Debugging, Tab};
+use crate::dialogs::Dialog;
+use crate::properties::Tables;
+use crate::work::Work;
+use crate::{fields, theme};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Pane {
+    Diagram,
+    Plots,
+}
+
+pub struct App {
+    pub(crate) library: Library,
+    pub(crate) catalogue: Arc<Catalogue>,
+    pub(crate) work: Work,
+    pub(crate) session: Session,
+    pub(crate) view: Arc<View>,
+    pub(crate) canvas: Canvas,
+    pub(crate) debugging: Debugging,
+    pub(crate) tables: Tables,
+    pub(crate) dialog: Option<Dialog>,
+    pub(crate) in_gallery: bool,
+    pub(crate) search: String,
+    /// The outcome of the last thing that the user tried: what was done, or why it was refused.
+    pub(crate) notice: Option<Result<String, Problem>>,
+    pub(crate) may_close: bool,
+    panes: Option<Tree<Pane>>,
+    title: String,
+}
+
+impl App {
+    pub fn new(context: &egui::Context, library: Library, document: Option<Loaded>) -> std::io::Result<Self> {
+        theme::install(context);
+        let waker = context.clone();
+        let mut tiles = Tiles::default();
+        let [diagram, plots] = [Pane::Diagram, Pane::Plots].map(|pane| tiles.insert_pane(pane));
+        let root = tiles.insert_container(egui_tiles::Linear::new_binary(
+            egui_tiles::LinearDir::Vertical,
+            [diagram, plots],
+            0.56,
+        ));
+        Ok(Self {
+            catalogue: Arc::new(Catalogue::new(&library)),
+            in_gallery: document.is_none(),
+            work: Work::new(document.unwrap_or_else(Work::blank), &library),
+            library,
+            session: Session::new(move || waker.request_repaint())?,
+            view: Arc::default(),
+            canvas: Canvas::default(),
+            debugging: Debugging::default(),
+            tables: Tables::default(),
+            dialog: None,
+            search: String::new(),
+            notice: None,
+            may_close: false,
+            panes: Some(Tree::new("panes", root, tiles)),
+            title: String::new(),
+        })
+    }
+
+    pub fn document(&self) -> &Document {
+        self.work.document()
+    }
+
+    /// Whether the run is going, or has a command still to carry out.
+    pub fn is_busy(&self) -> bool {
+        self.session.is_busy()
+    }
+
+    pub(crate) fn load(&mut self, loaded: Loaded) {
+        (self.work, self.in_gallery, self.notice) = (Work::new(loaded, &self.library), false, None);
+        (self.debugging, self.tables) = Default::default();
+        for command in [
+            Command::Reset(true),
+            Command::Breakpoints(Vec::new()),
+            Command::Watches(Vec::new()),
+            Command::Trace(String::new(), None),
+        ] {
+            self.session.send(command);
+        }
+    }
+
+    /// Makes edits as one step, and says whether they were accepted.
+    pub(crate) fn apply(&mut self, edits: impl IntoIterator<Item = (Vec<String>, Edit)>) -> bool {
+        self.notice = self.work.history.apply(edits).err().map(Err);
+        self.notice.is_none()
+    }
+
+    /// Edits the diagram that is shown.
+    pub(crate) fn edit(&mut self, edit: Edit) -> bool {
+        self.apply([(self.work.path.clone(), edit)])
+    }
+
+    /// Tells the run of any edit, so that the next command already applies to it.
+    pub(crate) fn send(&mut self, command: Command) {
+        self.refresh();
+        self.session.send(command);
+    }
+
+    fn refresh(&mut self) {
+        if self.work.refresh(&self.library) {
+            self.session.send(Command::Load(Box::new((
+                self.document().clone(),
+                self.work.origin.clone(),
+                self.library.clone(),
+            ))));
+        }
+    }
+
+    fn listen(&mut self) {
+        let view = self.session.view();
+        if view.status == Status::Failed && !Arc::ptr_eq(&view, &self.view) && self.view.status != Status::Failed {
+            self.debugging.tab = Tab::Problems;
+        }
+        self.view = view;
+        for reply in self.session.replies().collect::<Vec<_>>() {
+            match reply {
+                Reply::Done(said) => self.notice = Some(Ok(said)),
+                Reply::Refused(problem) => self.notice = Some(Err(problem)),
+                Reply::Context(document) => self.dialog = Some(Dialog::store(*document, "")),
+                Reply::Case(path, case) => self.add_case(&path, *case),
+            }
+        }
+    }
+
+    fn status_bar(&mut self, ui: &mut Ui) {
+        match &self.notice {
+            Some(Err(problem)) => fields::problem(ui, problem),
+            Some(Ok(said)) => _ = ui.label(said),
+            None => _ = ui.weak(
+                "Drag from port to port to wire. Double-click a block to enter it. Scroll to pan, Ctrl+scroll to zoom.",
+            ),
+        }
+    }
+}
+
+impl eframe::App for App {
+    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+        self.refresh();
+        self.listen();
+        self.shortcuts(ui);
+        Panel::top("menu").show(ui, |ui| self.menu(ui));
+        if self.in_gallery {
+            CentralPanel::default().show(ui, |ui| self.gallery(ui));
+        } else {
+            self.refresh();
+            Panel::bottom("status").show(ui, |ui| self.status_bar(ui));
+            Panel::right("properties").default_size(310.0).size_range(270.0..=640.0).show(ui, |ui| self.properties(ui));
+            self.refresh();
+            Panel::bottom("debugger")
+                .resizable(true)
+                .default_size(200.0)
+                .size_range(110.0..=520.0)
+                .show(ui, |ui| self.debugger(ui));
+            Panel::left("library").default_size(200.0).size_range(170.0..=360.0).show(ui, |ui| self.library_tree(ui));
+            self.refresh();
+            if let Some(mut panes) = self.panes.take() {
+                CentralPanel::default()
+                    .frame(Frame::NONE.fill(theme::palette(ui).canvas))
+                    .show(ui, |ui| panes.ui(self, ui));
+                self.panes = Some(panes);
+            }
+        }
+        self.dialogs(ui);
+        let title = format!("{}{} — Maquis", self.work.title(), if self.work.is_changed() { " (changed)" } else { "" });
+        if title != self.title {
+            ui.ctx().send_viewport_cmd(egui::ViewportCommand::Title(title.clone()));
+            self.title = title;
+        }
+        // What this frame has changed is drawn by the next.
+        if ui.input(|input| input.pointer.any_released() || !input.keys_down.is_empty()) {
+            ui.ctx().request_repaint();
+        }
+    }
+}
+
+impl Behavior<Pane> for App {
+    fn pane_ui(&mut self, ui: &mut Ui, _: TileId, pane: &mut Pane) -> UiResponse {
+        match pane {
+            Pane::Diagram => self.diagram(ui),
+            Pane::Plots => self.plots(ui),
+        }
+        UiResponse::None
+    }
+
+    fn tab_title_for_pane(&mut self, pane: &Pane) -> egui::WidgetText {
+        if *pane == Pane::Diagram { "Diagram" } else { "Plots" }.into()
+    }
+
+    fn tab_bar_color(&self, visuals: &egui::Visuals) -> egui::Color32 {
+        visuals.panel_fill
+    }
+
+    fn simplification_options(&self) -> SimplificationOptions {
+        SimplificationOptions { all_panes_must_have_tabs: true, ..SimplificationOptions::default() }
+    }
+}

@@ -1,0 +1,120 @@
+//! The event queue and the trace.
+
+use egui::{Label, RichText, Sense, Ui};
+use egui_extras::{Column, TableBuilder};
+use maquis_model::Side;
+use maquis_run::display::short_value;
+use maquis_run::session::Command;
+use maquis_run::trace::{Actor, kind_name};
+
+use super::Tab;
+use crate::{App, fields};
+
+const ROW: f32 = 18.0;
+
+fn table<'a>(ui: &'a mut Ui, name: &str, widths: &[f32]) -> TableBuilder<'a> {
+    ui.spacing_mut().item_spacing.y = 1.0;
+    let table = TableBuilder::new(ui)
+        .id_salt(name)
+        .striped(true)
+        .sense(Sense::click())
+        .min_scrolled_height(0.0)
+        .auto_shrink(false);
+    let table = table.cell_layout(egui::Layout::left_to_right(egui::Align::Center));
+    widths
+        .iter()
+        .fold(table, |table, width| table.column(Column::exact(*width).clip(true)))
+        .column(Column::remainder().clip(true))
+}
+
+fn cell(ui: &mut Ui, text: impl Into<RichText>) -> egui::Response {
+    ui.add(Label::new(text.into().size(12.0)).truncate())
+}
+
+impl App {
+    fn reveal_actor(&mut self, actor: Actor) {
+        if let (Actor::Instance(instance), true) = (actor, self.is_live()) {
+            self.work.reveal(instance);
+        }
+    }
+
+    pub(super) fn queue(&mut self, ui: &mut Ui) {
+        let view = self.view.clone();
+        let Some(setup) = view.setup.as_ref().filter(|_| !view.queue.is_empty()) else {
+            return fields::advice(
+                ui,
+                if view.setup.is_some() { "Nothing more is due." } else { "Step shows who is due, and when." },
+            );
+        };
+        let headings = table(ui, "queue", &[96.0]).header(ROW, |mut row| {
+            ["Due", "Block"].iter().for_each(|title| _ = row.col(|ui| _ = cell(ui, RichText::new(*title).weak())))
+        });
+        headings.body(|body| {
+            body.rows(ROW, view.queue.len(), |mut row| {
+                let (actor, time, settling) = view.queue[row.index()];
+                let (when, name) = (setup.clock.describe(time), setup.actor_name(actor));
+                row.col(|ui| _ = cell(ui, &when));
+                row.col(|ui| {
+                    let shown = cell(ui, if settling { format!("{name} (once settled)") } else { name.clone() });
+                    shown.widget_info(|| {
+                        egui::WidgetInfo::labeled(egui::WidgetType::Label, true, format!("{name} is due at {when}"))
+                    });
+                });
+                if row.response().clicked() {
+                    self.reveal_actor(actor);
+                }
+            });
+        });
+    }
+
+    pub(super) fn trace(&mut self, ui: &mut Ui) {
+        let view = self.view.clone();
+        let Some(setup) = &view.setup else {
+            return fields::advice(ui, "Each transition is listed here. Press Step, Play or Run.");
+        };
+        let titles = ["Event", "Time", "", "Transition", "Received", "Sent", "State"];
+        let headings = table(ui, "trace", &[46.0, 80.0, 124.0, 62.0, 150.0, 130.0]).stick_to_bottom(true).header(
+            ROW + 2.0,
+            |mut row| {
+                for title in titles {
+                    row.col(|ui| {
+                        if !title.is_empty() {
+                            cell(ui, RichText::new(title).weak());
+                        } else if fields::named(
+                            ui.add(egui::TextEdit::singleline(&mut self.debugging.filter).hint_text("Block (filter)")),
+                            "Filter the trace",
+                        )
+                        .changed()
+                        {
+                            self.session.send(Command::Trace(self.debugging.filter.clone(), None));
+                        }
+                    });
+                }
+            },
+        );
+        headings.body(|body| {
+            body.rows(ROW, view.trace.len(), |mut row| {
+                let entry = &view.trace[row.index()];
+                let (actor, [received, sent]) = (
+                    setup.actor(entry.component),
+                    [Side::Input, Side::Output].map(|side| entry.messages(setup, side, short_value)),
+                );
+                row.set_selected(entry.step == view.steps);
+                let when = [
+                    entry.step.to_string(),
+                    setup.clock.describe(entry.time),
+                    setup.actor_name(actor),
+                    kind_name(entry.kind).into(),
+                ];
+                when.into_iter()
+                    .chain([received, sent, entry.describe_changes()])
+                    .for_each(|text| _ = row.col(|ui| _ = cell(ui, text)));
+                if row.response().clicked() {
+                    self.send(Command::Why(entry.component, entry.step));
+                    self.debugging.tab = Tab::Why;
+                    self.reveal_actor(actor);
+                }
+            });
+        });
+    }
+}

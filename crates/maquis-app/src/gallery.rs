@@ -1,0 +1,114 @@
+//! The first screen: the library's experiments, each with a picture of its diagram.
+
+use std::sync::Arc;
+
+use egui::{FontId, Rect, RichText, Sense, Stroke, StrokeKind, Ui, pos2, vec2};
+use maquis_library::Entry;
+use maquis_model::Side;
+use maquis_run::Plan;
+use maquis_run::pictures::geometry::{Layout, bounds};
+
+use crate::dialogs::{Leaving, Purpose};
+use crate::theme::{self, icon, palette};
+use crate::work::Work;
+use crate::{App, fields, nodes};
+
+impl App {
+    pub(crate) fn gallery(&mut self, ui: &mut Ui) {
+        let page = egui::Frame::NONE.inner_margin(egui::Margin::symmetric(44, 28));
+        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            page.show(ui, |ui| {
+                ui.label(RichText::new("Maquis").font(theme::strong(32.0)).color(palette(ui).accent));
+                ui.label(
+                    RichText::new("Draw an environmental model, run it on your data, and step through it.").size(15.0),
+                );
+                ui.add_space(12.0);
+                ui.horizontal(|ui| {
+                    ui.spacing_mut().button_padding = vec2(14.0, 8.0);
+                    if fields::button(ui, icon::PLUS, "New model").clicked() {
+                        self.leave(Leaving::For(Box::new(Work::blank())));
+                    }
+                    if fields::button(ui, icon::FOLDER_OPEN, "Open a file").clicked() {
+                        self.ask_for_file(Purpose::Open);
+                    }
+                });
+                self.notice
+                    .iter()
+                    .filter_map(|notice| notice.as_ref().err())
+                    .for_each(|problem| fields::problem(ui, problem));
+                ui.add_space(10.0);
+                fields::section(ui, "Examples");
+                ui.horizontal_wrapped(|ui| {
+                    ui.spacing_mut().item_spacing = vec2(16.0, 16.0);
+                    for entry in self.catalogue.clone().entries.iter().filter(|entry| entry.document.is_experiment()) {
+                        if self.card(ui, entry) {
+                            self.notice = self.open(entry.name.as_ref()).err().map(Err);
+                        }
+                    }
+                });
+            });
+        });
+    }
+
+    /// Says whether it was clicked.
+    fn card(&self, ui: &mut Ui, entry: &Entry) -> bool {
+        let (rect, response) = ui.allocate_exact_size(vec2(300.0, 226.0), Sense::click());
+        let (colours, painter) = (palette(ui), ui.painter());
+        painter.rect(
+            rect,
+            10,
+            colours.card,
+            Stroke::new(1.0, if response.hovered() { colours.accent } else { colours.rule }),
+            StrokeKind::Inside,
+        );
+        let make = || Arc::new(Plan::new(&entry.document, &entry.origin, &self.library));
+        let plan = ui.data_mut(|data| data.get_temp_mut_or_insert_with(egui::Id::new(&entry.name), make).clone());
+        thumbnail(ui, &plan, Rect::from_min_size(rect.min + vec2(18.0, 16.0), vec2(264.0, 108.0)));
+        let title = painter.layout(entry.name.clone(), theme::strong(14.0), colours.ink, 280.0);
+        let below = rect.min + vec2(16.0, 142.0 + title.size().y);
+        painter.galley(rect.min + vec2(16.0, 138.0), title, colours.ink);
+        let about = painter.layout(entry.document.about().summary(), FontId::proportional(12.0), colours.faint, 268.0);
+        painter.with_clip_rect(rect.shrink(4.0)).galley(below, about, colours.faint);
+        fields::named(response, &entry.name).on_hover_cursor(egui::CursorIcon::PointingHand).clicked()
+    }
+}
+
+fn thumbnail(ui: &Ui, plan: &Plan, area: Rect) {
+    let (layout, colours) = (Layout::new(plan, 0), palette(ui));
+    let [left, top, right, bottom] = bounds(layout.nodes.iter().map(|node| (node.at, node.size)));
+    let whole = Rect::from_min_max(pos2(left, top), pos2(right, bottom));
+    let scale = (area.size() / whole.size()).min_elem().min(0.6);
+    let place = |point: egui::Pos2| area.center() + (point - whole.center()) * scale;
+    for &(wire, from, to) in &layout.wires {
+        let [a, b] = [(from, Side::Output, plan.wires[wire].from), (to, Side::Input, plan.wires[wire].to)];
+        let [a, b] = [a, b].map(|(node, side, port)| {
+            place(nodes::socket(&layout.nodes[node], layout.nodes[node].at.into(), side, port))
+        });
+        let curve = [a, a + vec2(14.0, 0.0), b - vec2(14.0, 0.0), b];
+        ui.painter().add(egui::epaint::CubicBezierShape::from_points_stroke(
+            curve,
+            false,
+            egui::Color32::TRANSPARENT,
+            Stroke::new(1.0, colours.faint),
+        ));
+    }
+    for node in &layout.nodes {
+        let rect = Rect::from_min_size(place(node.at.into()), egui::Vec2::from(node.size) * scale);
+        ui.painter().rect(
+            rect,
+            4,
+            if node.instance.is_some() { colours.tint } else { colours.card },
+            Stroke::new(1.0, colours.accent),
+            StrokeKind::Inside,
+        );
+        if let Some(instance) = node.instance {
+            ui.painter().text(
+                rect.center(),
+                egui::Align2::CENTER_CENTER,
+                theme::icon_of(&plan.instances[instance].model),
+                FontId::proportional(14.0),
+                colours.accent,
+            );
+        }
+    }
+}

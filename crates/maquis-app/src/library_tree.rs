@@ -1,0 +1,92 @@
+//! The library's domains and models, to drag onto the canvas.
+
+use egui::{Sense, Ui};
+use maquis_library::Entry;
+use maquis_model::Side;
+
+use crate::theme::{self, icon, palette};
+use crate::{App, fields};
+
+/// The library name of a model that is being dragged.
+pub(crate) struct Dragged(pub(crate) String);
+
+impl App {
+    pub(crate) fn library_tree(&mut self, ui: &mut Ui) {
+        fields::section(ui, "Library");
+        let search = egui::TextEdit::singleline(&mut self.search)
+            .hint_text(format!("{} Name, port or unit", icon::MAGNIFYING_GLASS));
+        fields::named(ui.add(search.desired_width(f32::INFINITY)), "Search the library");
+        let catalogue = self.catalogue.clone();
+        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            ui.spacing_mut().item_spacing.y = 1.0;
+            let found = catalogue.search(&self.search);
+            if self.search.trim().is_empty() {
+                self.domain(ui, &found, "");
+            } else if found.is_empty() {
+                fields::advice(ui, "No model fits. Try fewer words.");
+            } else {
+                found.iter().for_each(|entry| self.leaf(ui, entry));
+            }
+        });
+    }
+
+    /// The entries below `prefix`, which are in the order of their names.
+    fn domain(&mut self, ui: &mut Ui, entries: &[&Entry], prefix: &str) {
+        let folder = |entry: &Entry| entry.name[prefix.len()..].split_once('/').map(|(folder, _)| folder.to_owned());
+        entries.iter().filter(|entry| folder(entry).is_none()).for_each(|entry| self.leaf(ui, entry));
+        for group in entries.chunk_by(|a, b| folder(a) == folder(b)) {
+            if let Some(name) = folder(group[0]) {
+                let header = egui::CollapsingHeader::new(&name).default_open(prefix.is_empty());
+                header.show(ui, |ui| self.domain(ui, group, &format!("{prefix}{name}/")));
+            }
+        }
+    }
+
+    fn leaf(&mut self, ui: &mut Ui, entry: &Entry) {
+        let sign = if entry.is_context() { icon::PAUSE_CIRCLE } else { theme::icon_of(&entry.model) };
+        let text = format!("{sign}  {}", entry.name.rsplit('/').next().unwrap_or_default());
+        let row = ui.add(egui::Button::new(&text).frame_when_inactive(false).truncate().sense(Sense::click_and_drag()));
+        let row = fields::named(row, &entry.name).on_hover_cursor(egui::CursorIcon::Grab);
+        row.dnd_set_drag_payload(Dragged(entry.name.clone()));
+        if let Some(pointer) = ui.ctx().pointer_interact_pos().filter(|_| row.dragged()) {
+            let painter = ui.ctx().layer_painter(egui::LayerId::new(egui::Order::Tooltip, row.id));
+            painter.text(
+                pointer + egui::vec2(12.0, 0.0),
+                egui::Align2::LEFT_CENTER,
+                text,
+                theme::strong(14.0),
+                palette(ui).accent,
+            );
+        }
+        if row.double_clicked() {
+            self.add_block(&entry.name, self.free_spot());
+        }
+        row.context_menu(|ui| {
+            if ui.button("Add to the diagram").clicked() {
+                self.add_block(&entry.name, self.free_spot());
+            }
+            if ui.button("Open on its own").clicked() {
+                self.notice = self.open(entry.name.as_ref()).err().map(Err);
+            }
+        });
+        row.on_hover_ui(|ui| {
+            ui.set_max_width(360.0);
+            ui.heading(&entry.name);
+            ui.label(entry.document.about().flowed());
+            for side in [Side::Input, Side::Output] {
+                entry
+                    .model
+                    .ports(side)
+                    .iter()
+                    .for_each(|port| _ = ui.weak(format!("{side} {} ({})", port.name, port.carries())));
+            }
+            let users = self.catalogue.used_by(&entry.name).join(", ");
+            let facts =
+                [("", entry.model.reference.flowed()), ("By ", entry.model.author.clone()), ("Used by ", users)];
+            facts
+                .iter()
+                .filter(|fact| !fact.1.is_empty())
+                .for_each(|(lead, fact)| _ = ui.small(format!("{lead}{fact}")));
+        });
+    }
+}

@@ -1,0 +1,181 @@
+//! The menus, and the shortcuts that stand for their items.
+
+use egui::{Key, KeyboardShortcut, Modifiers, Ui};
+use maquis_model::edit::{self, Edit, Item, free_name};
+use maquis_model::{Note, Passage, Point, Port, Problem, Side};
+use maquis_run::Plan;
+use maquis_run::session::{Command, Pace, Status};
+
+use crate::App;
+use crate::dialogs::{Dialog, Leaving, Purpose};
+use crate::work::Work;
+
+const COMMAND: Modifiers = Modifiers::COMMAND;
+const SHIFTED: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
+
+/// A menu, an item, its shortcut, and what it does.
+type Action = (&'static str, &'static str, Option<(Modifiers, Key)>, fn(&mut App));
+
+const ACTIONS: &[Action] = &[
+    ("File", "New model", Some((COMMAND, Key::N)), |app| app.leave(Leaving::For(Box::new(Work::blank())))),
+    ("File", "Open…", Some((COMMAND, Key::O)), |app| app.ask_for_file(Purpose::Open)),
+    ("File", "Examples", None, |app| app.in_gallery = !app.in_gallery),
+    ("File", "Save", Some((COMMAND, Key::S)), |app| app.save(None)),
+    ("File", "Save as…", Some((SHIFTED, Key::S)), |app| app.ask_for_file(Purpose::Save(None))),
+    ("File", "Save to the library…", None, |app| {
+        app.dialog = Some(Dialog::store(app.document().clone(), &app.work.title()))
+    }),
+    ("File", "Export the diagram…", None, |app| app.ask_for_file(Purpose::Diagram)),
+    ("File", "Export the plots…", None, |app| app.ask_for_file(Purpose::Plots)),
+    ("File", "Export the trace…", None, |app| app.ask_for_file(Purpose::Trace)),
+    ("File", "Export with all it needs…", None, |app| app.ask_for_file(Purpose::Bundle)),
+    ("File", "Quit", Some((COMMAND, Key::Q)), |app| app.leave(Leaving::Altogether)),
+    ("Edit", "Undo", Some((COMMAND, Key::Z)), |app| app.work.history.undo()),
+    ("Edit", "Redo", Some((SHIFTED, Key::Z)), |app| app.work.history.redo()),
+    ("Edit", "Select all", Some((COMMAND, Key::A)), |app| {
+        app.work.items = app.work.layout.nodes.iter().map(|node| node.item.clone()).collect()
+    }),
+    ("Edit", "Duplicate", Some((COMMAND, Key::D)), App::duplicate),
+    ("Edit", "Delete", Some((Modifiers::NONE, Key::Delete)), App::delete),
+    ("Edit", "Group", Some((COMMAND, Key::G)), App::group),
+    ("Edit", "Ungroup", Some((SHIFTED, Key::G)), App::ungroup),
+    ("Edit", "Add an input", None, |app| app.add_port(Side::Input)),
+    ("Edit", "Add an output", None, |app| app.add_port(Side::Output)),
+    ("Edit", "Add a note", None, |app| {
+        _ = app.edit(Edit::Note(None, Note { text: Passage::new("Note"), at: app.free_spot() }))
+    }),
+    ("Run", "Run or pause", Some((Modifiers::NONE, Key::F5)), App::run_or_pause),
+    ("Run", "Step one event", Some((Modifiers::NONE, Key::F10)), |app| app.send(Command::Go(Pace::OneEvent))),
+    ("Run", "Step one instant", Some((Modifiers::NONE, Key::F11)), |app| app.send(Command::Go(Pace::OneInstant))),
+    ("Run", "Step back", Some((Modifiers::NONE, Key::F9)), |app| app.send(Command::StepBack)),
+    ("Run", "Reset the run", Some((Modifiers::SHIFT, Key::F5)), |app| app.send(Command::Reset(false))),
+    ("View", "Fit the diagram", Some((Modifiers::NONE, Key::Home)), |app| app.work.fit = true),
+];
+
+impl App {
+    pub(crate) fn menu(&mut self, ui: &mut Ui) {
+        egui::MenuBar::new().ui(ui, |ui| {
+            for menu in ["File", "Edit", "Run", "View"] {
+                ui.menu_button(menu, |ui| {
+                    let [undo, redo] = self.work.history.labels();
+                    for (_, name, keys, act) in ACTIONS.iter().filter(|action| action.0 == menu) {
+                        let step = [("Undo", undo), ("Redo", redo)]
+                            .into_iter()
+                            .find(|step| step.0 == *name)
+                            .map(|step| step.1);
+                        let text = step.flatten().map_or((*name).to_owned(), |label| format!("{name} {label}"));
+                        let keys = keys
+                            .map(|(modifiers, key)| ui.ctx().format_shortcut(&KeyboardShortcut::new(modifiers, key)));
+                        if ui
+                            .add_enabled(
+                                step != Some(None),
+                                egui::Button::new(text).shortcut_text(keys.unwrap_or_default()),
+                            )
+                            .clicked()
+                        {
+                            act(self);
+                        }
+                    }
+                    if menu == "View" {
+                        egui::widgets::global_theme_preference_buttons(ui);
+                    }
+                });
+            }
+        });
+    }
+
+    pub(crate) fn shortcuts(&mut self, ui: &Ui) {
+        if ui.input(|input| input.viewport().close_requested()) && !self.may_close && self.work.is_changed() {
+            ui.ctx().send_viewport_cmd(egui::ViewportCommand::CancelClose);
+            self.leave(Leaving::Altogether);
+        } else if self.may_close {
+            ui.ctx().send_viewport_cmd(egui::ViewportCommand::Close);
+        }
+        if let Some(dropped) = ui.input(|input| input.raw.dropped_files.first().map(|file| file.path().to_owned())) {
+            self.notice = self.open(&dropped).err().map(Err);
+        }
+        if self.dialog.is_some() || ui.ctx().egui_wants_keyboard_input() {
+            return;
+        }
+        let others: [Action; 2] = [
+            ("", "", Some((COMMAND, Key::Y)), |app| app.work.history.redo()),
+            ("", "", Some((Modifiers::NONE, Key::Backspace)), App::delete),
+        ];
+        // A shortcut with Shift also matches its plain twin, which is listed before it.
+        for (_, _, keys, act) in ACTIONS
+            .iter()
+            .chain(&others)
+            .filter(|action| action.2.is_some_and(|keys| keys.0.shift))
+            .chain(ACTIONS)
+            .chain(&others)
+        {
+            if keys.is_some_and(|(modifiers, key)| ui.input_mut(|input| input.consume_key(modifiers, key))) {
+                act(self);
+            }
+        }
+    }
+
+    pub(crate) fn run_or_pause(&mut self) {
+        self.send(if self.view.status == Status::Running { Command::Pause } else { Command::Go(Pace::Fast) });
+    }
+
+    fn delete(&mut self) {
+        let (items, links) = (std::mem::take(&mut self.work.items), std::mem::take(&mut self.work.links));
+        self.edit(Edit::Remove(items, links));
+    }
+
+    fn duplicate(&mut self) {
+        let copy = self.work.plan.instances[self.work.here()]
+            .model
+            .diagram()
+            .map(|diagram| edit::copy(diagram, &self.work.items));
+        self.edit(Edit::Paste(copy.unwrap_or_default(), Point { x: 40, y: 60 }));
+    }
+
+    fn selected_blocks(&self) -> Vec<String> {
+        self.work
+            .items
+            .iter()
+            .filter_map(|item| if let Item::Block(name) = item { Some(name.clone()) } else { None })
+            .collect()
+    }
+
+    pub(crate) fn free_block_name(&self, wanted: &str) -> String {
+        free_name(wanted, |name| self.work.layout.nodes.iter().any(|node| node.item == Item::Block(name.into())))
+    }
+
+    fn group(&mut self) {
+        let name = self.free_block_name("group");
+        if self.edit(Edit::Group(self.selected_blocks(), name.clone())) {
+            self.work.items = vec![Item::Block(name)];
+        }
+    }
+
+    fn ungroup(&mut self) {
+        let values = |plan: &Plan| {
+            let atomic = plan.instances.iter().filter(|instance| instance.model.diagram().is_none());
+            atomic.map(|instance| (instance.values.clone(), instance.time_unit.clone())).collect::<Vec<_>>()
+        };
+        let edits: Vec<_> =
+            self.selected_blocks().into_iter().map(|name| (self.work.path.clone(), Edit::Ungroup(name))).collect();
+        let mut trial = edit::History::new(self.document().clone());
+        if trial.apply(edits.clone()).is_ok()
+            && values(&Plan::new(trial.document(), &self.work.origin, &self.library)) != values(&self.work.plan)
+        {
+            self.notice =
+                Some(Err(Problem::error("ungrouping would change the time unit or a parameter of a block inside")));
+        } else {
+            self.apply(edits);
+        }
+    }
+
+    pub(crate) fn add_port(&mut self, side: Side) {
+        let model = self.work.plan.instances[self.work.here()].model.clone();
+        let name = free_name(&side.to_string(), |name| model.port_position(side, name).is_some());
+        let port =
+            Port { name: name.clone(), ty: maquis_lang::Type::Any, at: Some(self.free_spot()), ..Port::default() };
+        if self.edit(Edit::AddPort(side, port)) {
+            self.work.items = vec![Item::Port(side, name)];
+        }
+    }
+}

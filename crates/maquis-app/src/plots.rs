@@ -1,0 +1,93 @@
+//! The curves of the run, one panel for each unit, with the run before it dashed.
+
+use egui::{Color32, Ui};
+use egui_plot::{GridInput, GridMark, HoverPosition, Legend, Line, LineStyle, Plot, Points};
+use maquis_run::curve::panels;
+use maquis_run::display::{short_number, short_value};
+use maquis_run::pictures::CURVE_COLOURS;
+use maquis_run::pictures::axis::time_marks;
+
+use crate::{App, fields};
+
+impl App {
+    pub(crate) fn plots(&mut self, ui: &mut Ui) {
+        let plots = self.session.plots().lock();
+        let Some(setup) = self.view.setup.as_ref().filter(|_| !plots.curves.is_empty()) else {
+            return fields::advice(
+                ui,
+                "Press Run to see results here.\nThe chart button beside a port or a state variable adds its curve.",
+            );
+        };
+        let (clock, panels) = (&setup.clock, panels(&plots.curves));
+        let height = ((ui.available_height() - 6.0) / panels.len() as f32 - 5.0).max(84.0);
+        let most = (ui.available_width() / 120.0) as usize;
+        let marks = |range| time_marks(range, most, clock);
+        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            for panel in panels {
+                let first = &plots.curves[panel[0]];
+                let value = |y: f64| match first.labels.get(y.round() as usize) {
+                    Some(label) if (y - y.round()).abs() < 1e-6 && y > -0.5 => short_value(label),
+                    _ if first.labels.is_empty() => short_number(y),
+                    _ => String::new(),
+                };
+                let plot = Plot::new((&first.name, plots.generation))
+                    .height(height)
+                    .width(ui.available_width() - 10.0)
+                    .legend(Legend::default())
+                    .link_axis("time", [true, false])
+                    .allow_scroll(false)
+                    .y_axis_min_width(52.0)
+                    .x_grid_spacer(|GridInput { bounds: (low, high), .. }| {
+                        marks(low..=high)
+                            .into_iter()
+                            .map(|(value, _)| GridMark { value, step_size: (high - low) / most.max(1) as f64 })
+                            .collect()
+                    })
+                    .x_axis_formatter(|mark, range| {
+                        let label = marks(range.clone())
+                            .into_iter()
+                            .find(|known| known.0 == mark.value)
+                            .map(|known| known.1)
+                            .unwrap_or_default();
+                        if clock.start.is_some() { label } else { format!("{label} {}", clock.unit()) }
+                    })
+                    .y_axis_formatter(|mark, _| value(mark.value))
+                    .label_formatter(|position| {
+                        let HoverPosition::NearDataPoint { plot_name, position, .. } = position else { return None };
+                        Some(format!("{plot_name}\n{}: {}", clock.describe(clock.time(position.x)?), value(position.y)))
+                    });
+                plot.show(ui, |plot| {
+                    let times = if plot.auto_bounds().x { f64::MIN..=f64::MAX } else { plot.plot_bounds().range_x() };
+                    for &index in &panel {
+                        let (curve, [red, green, blue]) =
+                            (&plots.curves[index], CURVE_COLOURS[index % CURVE_COLOURS.len()]);
+                        let colour = Color32::from_rgb(red, green, blue);
+                        let name = if curve.unit.is_empty() {
+                            curve.name.clone()
+                        } else {
+                            format!("{} ({})", curve.name, curve.unit)
+                        };
+                        let earlier = plots
+                            .earlier
+                            .iter()
+                            .filter(|earlier| earlier.name == curve.name && earlier.labels.is_empty());
+                        for line in earlier.flat_map(|earlier| earlier.outline(u64::MAX, clock, times.clone(), 700)) {
+                            plot.line(
+                                Line::new(format!("{}, run before", curve.name), line)
+                                    .color(colour.gamma_multiply(0.4))
+                                    .style(LineStyle::dashed_dense()),
+                            );
+                        }
+                        for line in curve.outline(self.view.steps, clock, times.clone(), 700) {
+                            if line.len() == 1 {
+                                plot.points(Points::new(&name, line).color(colour).radius(3.0))
+                            } else {
+                                plot.line(Line::new(&name, line).color(colour).width(1.3))
+                            }
+                        }
+                    }
+                });
+            }
+        });
+    }
+}

@@ -1,0 +1,39 @@
+//! The settings of the run.
+
+use egui::Ui;
+use maquis_kernel::Semantics;
+use maquis_model::Problem;
+
+use crate::{App, fields};
+
+impl App {
+    pub(super) fn experiment(&mut self, ui: &mut Ui) {
+        fields::section(ui, "The run");
+        let mut changed = self.document().experiment.clone();
+        let unit = self.work.plan.top().time_unit.name().to_owned();
+        for (name, about, hint, text) in [
+            ("Stop at", "A number, 30d, or a date", "the end of the data", &mut changed.until),
+            ("Start date", "The date of time 0, such as 2020-01-01", "that of the data", &mut changed.start),
+            ("Time unit", "s, min, h, d or yr", unit.as_str(), &mut changed.time_unit),
+        ] {
+            fields::row(ui, name, about, (text, hint), "").into_iter().for_each(|typed| *text = typed.trim().into());
+        }
+        match fields::row(ui, "Seed", "The same seed gives the same random draws", (&changed.seed.to_string(), ""), "")
+            .map(|text| text.trim().parse())
+        {
+            Some(Ok(seed)) => changed.seed = seed,
+            Some(Err(_)) => self.notice = Some(Err(Problem::error("the seed is a whole number, 0 or more"))),
+            None => {}
+        }
+        let names = ["together", "by priority"];
+        let about = "Blocks that are due at once act together (Parallel DEVS), or one at a time (Classic DEVS)";
+        if let Some(chosen) =
+            fields::choice(ui, "Ties", about, names[usize::from(changed.semantics == Semantics::Classic)], names)
+        {
+            changed.semantics = if chosen == names[0] { Semantics::Parallel } else { Semantics::Classic };
+        }
+        if changed != self.document().experiment {
+            self.edit(maquis_model::edit::Edit::Experiment(changed));
+        }
+    }
+}

@@ -1,0 +1,214 @@
+//! The properties of what is selected, or with nothing selected those of the model and its run.
+
+mod behaviour;
+mod data;
+mod experiment;
+mod ports;
+
+use std::sync::Arc;
+
+use egui::Ui;
+use maquis_model::edit::{Edit, Item};
+use maquis_model::{Body, Case, End, Model, Note, ParameterKind, Passage, Setting, Source};
+use maquis_run::display::short_value;
+use maquis_run::session::Command;
+
+pub(crate) use self::data::{Fed, Tables};
+use crate::theme::icon;
+use crate::{App, fields};
+
+impl App {
+    pub(crate) fn properties(&mut self, ui: &mut Ui) {
+        let (plan, here, items) = (self.work.plan.clone(), self.work.here(), self.work.items.clone());
+        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            ui.add_space(6.0);
+            ui.push_id((here, &items), |ui| match &items[..] {
+                [Item::Block(name)] => {
+                    plan.find_block(here, name).into_iter().for_each(|instance| self.block(ui, instance))
+                }
+                [Item::Port(side, name)] => {
+                    plan.port(here, *side, name).into_iter().for_each(|port| self.own_port(ui, port))
+                }
+                [Item::Note(position)] => {
+                    let Some(note) =
+                        plan.instances[here].model.diagram().and_then(|diagram| diagram.notes.get(*position))
+                    else {
+                        return;
+                    };
+                    let typed = fields::draft(ui, "Note", note.text.text(), |ui, text, id| {
+                        ui.add(egui::TextEdit::multiline(text).id(id))
+                    });
+                    typed.iter().for_each(|text| {
+                        _ = self.edit(Edit::Note(Some(*position), Note { text: Passage::new(text), at: note.at }))
+                    });
+                }
+                [] => self.block(ui, here),
+                several => fields::advice(
+                    ui,
+                    &format!("{} things are selected.\nMove, duplicate, group or delete them together.", several.len()),
+                ),
+            });
+        });
+    }
+
+    /// Changes the model of an instance that the document owns.
+    pub(crate) fn change_model(&mut self, instance: usize, change: impl FnOnce(&mut Model)) {
+        let mut model = (*self.work.plan.instances[instance].model).clone();
+        change(&mut model);
+        self.apply([(self.work.path_of(instance), Edit::Replace(Source::Own(Arc::new(model))))]);
+    }
+
+    pub(crate) fn add_case(&mut self, path: &str, case: Case) {
+        if let Some(instance) = self.work.plan.instance_at(path) {
+            self.change_model(instance, |model| model.cases.push(case));
+            self.notice
+                .get_or_insert(Ok("The run is stored with the model as a test, which `maquis test` runs.".into()));
+        }
+    }
+
+    fn block(&mut self, ui: &mut Ui, instance: usize) {
+        let plan = self.work.plan.clone();
+        let block = &plan.instances[instance];
+        ui.heading(if instance == 0 { self.work.title() } else { block.name.clone() });
+        block.used.iter().for_each(|used| _ = ui.weak(used));
+        let about = if instance == 0 { plan.document.about() } else { &block.model.about };
+        if !about.is_empty() {
+            ui.label(about.summary()).on_hover_text(about.flowed());
+        }
+        let problems = self.work.problems.clone();
+        problems
+            .iter()
+            .filter(|problem| !problem.warning && problem.place.block == block.path)
+            .take(3)
+            .for_each(|problem| fields::problem(ui, problem));
+        if instance != self.work.here() {
+            let item = Item::Block(block.name.clone());
+            if let Some(name) = fields::row(ui, "Name", "What this block is called here", (&block.name, ""), "")
+                && self.edit(Edit::Rename(item, name.clone()))
+            {
+                self.work.items = vec![Item::Block(name)];
+            }
+            if fields::button(ui, icon::ARROW_SQUARE_IN, "Look inside").clicked() {
+                self.work.enter(self.work.path_of(instance));
+            }
+        }
+        if block.model.body == Body::Table {
+            fields::section(ui, "Table");
+            self.reading(ui, &Fed::Source(block.path.clone()));
+        } else {
+            self.parameters(ui, instance);
+        }
+        self.state(ui, instance);
+        if instance == 0 {
+            self.experiment(ui);
+        }
+        self.ports(ui, instance);
+        if self.is_live() && self.view.steps > 0 {
+            fields::section(ui, "From this run");
+            if fields::button(ui, icon::PAUSE_CIRCLE, "Keep its state in the library").clicked() {
+                self.send(Command::Keep(block.path.clone()));
+            }
+            if instance == 0
+                && self.work.owns(0)
+                && fields::button(ui, icon::CHECK_SQUARE, "Store the run as a test").clicked()
+            {
+                self.send(Command::RecordCase(String::new()));
+            }
+        }
+    }
+
+    /// What is written for a parameter: in the experiment, or else on the block.
+    fn setting(&self, instance: usize, name: &str) -> Option<String> {
+        let (plan, block) = (&self.work.plan, &self.work.plan.instances[instance]);
+        let path = End { block: block.path.clone(), port: name.into() }.to_string();
+        let on_block =
+            || Setting::find(&plan.instances[block.parent?].model.diagram()?.block(&block.name)?.settings, name);
+        Setting::find(&plan.document.experiment.settings, &path).or_else(on_block).map(|setting| setting.value.clone())
+    }
+
+    /// Sets parameters on the block if its diagram is the document's own, and else from the experiment.
+    fn set(&mut self, instance: usize, values: &[(&str, &str)]) {
+        let block = self.work.plan.instances[instance].clone();
+        let owner = block.parent.filter(|parent| self.work.owns(*parent));
+        let stated = |value: &str| Some(value.to_owned()).filter(|value| !value.trim().is_empty());
+        let on_block = |(name, value): &(&str, &str)| {
+            Some((self.work.path_of(owner?), Edit::Set(block.name.clone(), (*name).into(), stated(value))))
+        };
+        let mut edits: Vec<_> = values.iter().filter_map(on_block).collect();
+        let outside = self.work.experiment(|experiment| {
+            for (name, value) in values {
+                let path = End { block: block.path.clone(), port: (*name).into() }.to_string();
+                Setting::put(&mut experiment.settings, &path, stated(value).filter(|_| owner.is_none()).as_deref());
+            }
+        });
+        edits.push((Vec::new(), outside));
+        self.apply(edits);
+    }
+
+    fn parameters(&mut self, ui: &mut Ui, instance: usize) {
+        let block = self.work.plan.instances[instance].clone();
+        if !block.model.parameters.is_empty() {
+            fields::section(ui, "Parameters");
+        }
+        for (parameter, value) in block.model.parameters.iter().zip(&block.values) {
+            let (name, unit) = (&parameter.name, block.unit_name(&parameter.unit));
+            let worked_out = value.as_ref().map(short_value).unwrap_or_default();
+            let current = self.setting(instance, name).unwrap_or_else(|| {
+                if block.context().is_some() { worked_out.clone() } else { parameter.default.clone() }
+            });
+            let about = format!("{}\nNow {worked_out} {unit}\n{}", parameter.about.flowed(), parameter.range());
+            let typed = match &parameter.kind {
+                ParameterKind::Choice(choices) => {
+                    fields::choice(ui, name, about.trim(), &current, choices.iter().map(String::as_str))
+                }
+                ParameterKind::Value(maquis_lang::Type::Bool) => {
+                    fields::choice(ui, name, about.trim(), &current, ["true", "false"])
+                }
+                _ => fields::row(ui, name, about.trim(), (&current, ""), unit),
+            };
+            typed.iter().for_each(|text| self.set(instance, &[(name, text)]));
+        }
+    }
+
+    /// The button that adds a curve, or takes it away.
+    fn plot_button(&mut self, ui: &mut Ui, path: &str) {
+        let mut recorded = self.work.plan.recorded();
+        let plotted = recorded.iter().any(|known| known == path);
+        let button = ui.add(egui::Button::selectable(plotted, icon::CHART_LINE));
+        if fields::named(button, &format!("Plot {path}")).on_hover_text("Plot and record this").clicked() {
+            if plotted {
+                recorded.retain(|known| known != path)
+            } else {
+                recorded.push(path.into())
+            }
+            self.edit(self.work.experiment(|experiment| experiment.records = recorded));
+        }
+    }
+
+    fn state(&mut self, ui: &mut Ui, instance: usize) {
+        let block = self.work.plan.instances[instance].clone();
+        let live = self.view.states.get(instance).filter(|_| self.is_live()).cloned().flatten();
+        if !block.state().is_empty() {
+            fields::section(ui, if live.is_some() { "State now" } else { "State at the start" });
+        }
+        for variable in block.state() {
+            let value = live.as_ref().and_then(|state| state.fields()?.get(&variable.name).map(short_value));
+            ui.horizontal(|ui| {
+                self.plot_button(ui, &End { block: block.path.clone(), port: variable.name.clone() }.to_string());
+                ui.add_enabled_ui(value.is_some(), |ui| {
+                    let shown = (value.as_deref().unwrap_or(&variable.initial), "");
+                    let typed = fields::row(
+                        ui,
+                        &format!("State: {}", variable.name),
+                        &variable.about.flowed(),
+                        shown,
+                        block.unit_name(&variable.unit),
+                    );
+                    typed
+                        .into_iter()
+                        .for_each(|text| self.send(Command::Set(block.path.clone(), variable.name.clone(), text)));
+                });
+            });
+        }
+    }
+}

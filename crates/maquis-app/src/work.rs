@@ -1,0 +1,159 @@
+//! The open document: its edits, its file, its plan, and what is shown and selected in it.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use maquis_library::{Library, Loaded, Origin, Resolver, Site, rebase};
+use maquis_model::edit::{Edit, History, Item};
+use maquis_model::{Document, Experiment, Link, Model, Problem, Source};
+use maquis_run::Plan;
+use maquis_run::pictures::geometry::Layout;
+
+pub(crate) struct Work {
+    pub(crate) history: History,
+    pub(crate) origin: Origin,
+    /// The document as it was last read or written, and the bytes of its file.
+    saved: (Document, Vec<u8>),
+    pub(crate) plan: Arc<Plan>,
+    /// The plan's problems, then its advice.
+    pub(crate) problems: Arc<Vec<Problem>>,
+    pub(crate) layout: Arc<Layout>,
+    /// The blocks that have been entered, from the top.
+    pub(crate) path: Vec<String>,
+    pub(crate) items: Vec<Item>,
+    pub(crate) links: Vec<Link>,
+    /// The revision and the path that the plan and the layout are of.
+    planned: (Option<u64>, Vec<String>),
+    /// The view should be fitted to the diagram.
+    pub(crate) fit: bool,
+}
+
+impl Work {
+    pub(crate) fn new(Loaded { mut document, origin, bytes }: Loaded, library: &Library) -> Self {
+        let site = Site::new(&document, &origin);
+        Resolver::new(library).complete(&mut document.model, &site);
+        let plan = Arc::new(Plan::new(&document, &origin, library));
+        let (problems, layout, path, items, links, planned) = Default::default();
+        Self {
+            history: History::new(document.clone()),
+            origin,
+            saved: (document, bytes),
+            plan,
+            problems,
+            layout,
+            path,
+            items,
+            links,
+            planned,
+            fit: true,
+        }
+    }
+
+    pub(crate) fn blank() -> Loaded {
+        let model = Model { name: "untitled".into(), ..Model::default() };
+        Loaded { document: Document::new(model), origin: Origin::Unsaved, bytes: Vec::new() }
+    }
+
+    pub(crate) fn document(&self) -> &Document {
+        self.history.document()
+    }
+
+    pub(crate) fn is_changed(&self) -> bool {
+        *self.document() != self.saved.0
+    }
+
+    pub(crate) fn title(&self) -> String {
+        let stem = self.origin.path().and_then(Path::file_stem).map(|stem| stem.to_string_lossy().into());
+        stem.unwrap_or_else(|| self.plan.top().model.name.clone())
+    }
+
+    /// Brings the plan and the layout up to date, and says whether the document had changed.
+    pub(crate) fn refresh(&mut self, library: &Library) -> bool {
+        let edited = self.planned.0 != Some(self.history.revision());
+        if edited {
+            self.plan = Arc::new(Plan::new(self.document(), &self.origin, library));
+            self.problems = Arc::new([self.plan.problems.0.clone(), self.plan.advice()].concat());
+            while self.plan.instance_at(&self.path.join(".")).is_none() && self.path.pop().is_some() {}
+        }
+        if edited || self.planned.1 != self.path {
+            self.fit |= self.planned.1 != self.path;
+            self.layout = Arc::new(Layout::new(&self.plan, self.here()));
+            self.items.retain(|item| self.layout.nodes.iter().any(|node| node.item == *item));
+            self.planned = (Some(self.history.revision()), self.path.clone());
+        }
+        edited
+    }
+
+    /// The instance whose inside is shown.
+    pub(crate) fn here(&self) -> usize {
+        self.plan.instance_at(&self.path.join(".")).unwrap_or(0)
+    }
+
+    pub(crate) fn path_of(&self, instance: usize) -> Vec<String> {
+        self.plan.instances[instance].path.split('.').filter(|name| !name.is_empty()).map(String::from).collect()
+    }
+
+    /// Whether an instance's model is written in this document, and so can be changed.
+    pub(crate) fn owns(&self, instance: usize) -> bool {
+        let instance = &self.plan.instances[instance];
+        instance.used.is_none()
+            && instance.context().is_none()
+            && !instance.missing
+            && instance.parent.is_none_or(|parent| self.owns(parent))
+    }
+
+    /// Shows the diagram that holds an instance, with it selected.
+    pub(crate) fn reveal(&mut self, instance: usize) {
+        self.path = self.path_of(instance);
+        (self.items, self.links) = (self.path.pop().map(Item::Block).into_iter().collect(), Vec::new());
+    }
+
+    pub(crate) fn enter(&mut self, path: Vec<String>) {
+        (self.path, self.items, self.links) = (path, Vec::new(), Vec::new());
+    }
+
+    /// The edits that make an instance, and each around it, a copy of the document's own.
+    pub(crate) fn copies(&self, instance: usize) -> Vec<(Vec<String>, Edit)> {
+        let mut chain: Vec<_> = std::iter::successors(Some(instance), |inner| self.plan.instances[*inner].parent)
+            .filter(|each| !self.owns(*each))
+            .collect();
+        chain.reverse();
+        let copy = |each: usize| {
+            let mut model = self.plan.standalone(each).own_model().map(|model| (**model).clone()).unwrap_or_default();
+            model.cases.clear();
+            (self.path_of(each), Edit::Replace(Source::Own(Arc::new(model))))
+        };
+        chain.into_iter().map(copy).collect()
+    }
+
+    pub(crate) fn experiment(&self, change: impl FnOnce(&mut Experiment)) -> Edit {
+        let mut experiment = self.document().experiment.clone();
+        change(&mut experiment);
+        Edit::Experiment(experiment)
+    }
+
+    /// Whether saving at `path` would replace something that the user has not seen.
+    pub(crate) fn would_overwrite(&self, path: &Path) -> bool {
+        std::fs::read(path).is_ok_and(|bytes| {
+            self.origin.canonical() != Origin::File(path.into()).canonical() || bytes != self.saved.1
+        })
+    }
+
+    pub(crate) fn save(&mut self, path: &Path, library: &Library) -> Result<(), Problem> {
+        let (origin, mut document) = (Origin::File(path.into()), self.document().clone());
+        if self.is_changed() || origin != self.origin {
+            rebase(&mut document, &self.origin, &origin);
+            document.kept = library.to_keep(&document, &origin, false);
+        }
+        let bytes = if origin == self.origin && !self.is_changed() {
+            self.saved.1.clone()
+        } else {
+            document.to_bytes_replacing(&self.saved.1)
+        };
+        maquis_run::results::write_file(path, &bytes)?;
+        self.history.amend_all(|version| rebase(version, &self.origin, &origin));
+        self.history.amend(document.clone());
+        (self.origin, self.saved) = (origin, (document, bytes));
+        Ok(())
+    }
+}
