@@ -50,7 +50,7 @@ impl App {
         let root = tiles.insert_container(egui_tiles::Linear::new_binary(
             egui_tiles::LinearDir::Vertical,
             [diagram, plots],
-            0.56,
+            0.54,
         ));
         Ok(Self {
             catalogue: Arc::new(Catalogue::new(&library)),

@@ -57,7 +57,7 @@ pub(crate) fn caption(ui: &mut Ui, name: &str, about: &str) {
 pub(crate) fn row(ui: &mut Ui, name: &str, about: &str, (current, hint): (&str, &str), unit: &str) -> Option<String> {
     let edit = |ui: &mut Ui| {
         caption(ui, name.rsplit(": ").next().unwrap_or(name), about);
-        let width = ui.available_width() - if unit.is_empty() { 0.0 } else { 60.0 };
+        let width = ui.available_width() - if unit.is_empty() { 0.0 } else { 68.0 };
         let typed = draft(ui, &format!("{name} field"), current, |ui, text, id| {
             ui.add(TextEdit::singleline(text).id(id).hint_text(hint).desired_width(width))
         });

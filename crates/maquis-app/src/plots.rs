@@ -5,7 +5,7 @@ use egui_plot::{GridInput, GridMark, HoverPosition, Legend, Line, LineStyle, Plo
 use maquis_run::curve::panels;
 use maquis_run::display::{short_number, short_value};
 use maquis_run::pictures::CURVE_COLOURS;
-use maquis_run::pictures::axis::time_marks;
+use maquis_run::pictures::axis::{number_marks, time_marks};
 
 use crate::{App, fields};
 
@@ -33,7 +33,19 @@ impl App {
                 let plot = Plot::new((&first.name, plots.generation))
                     .height(height)
                     .width(ui.available_width() - 10.0)
-                    .legend(Legend::default())
+                    .legend(Legend::default().position(egui_plot::Corner::LeftTop).text_style(egui::TextStyle::Small))
+                    .grid_color(crate::theme::palette(ui).rule)
+                    .y_grid_spacer(|GridInput { bounds: (low, high), .. }| {
+                        let most = if first.labels.is_empty() {
+                            (height / 24.0) as usize
+                        } else {
+                            (high - low).ceil() as usize
+                        };
+                        number_marks(low..=high, most)
+                            .into_iter()
+                            .map(|(value, _)| GridMark { value, step_size: high - low })
+                            .collect()
+                    })
                     .link_axis("time", [true, false])
                     .allow_scroll(false)
                     .y_axis_min_width(52.0)

@@ -74,7 +74,8 @@ pub(crate) fn install(context: &Context) {
     {
         let tweak = FontTweak { coords: VariationCoords::new([(b"wght", weight)]), ..FontTweak::default() };
         fonts.font_data.insert(name.into(), FontData::from_static(maquis_data::picture::TYPEFACE).tweak(tweak).into());
-        fonts.families.insert(family, [name.into(), "icons".into()].into_iter().chain(fallbacks.clone()).collect());
+        // Icons go first: the typeface has glyphs of its own at some of their code points.
+        fonts.families.insert(family, ["icons".into(), name.into()].into_iter().chain(fallbacks.clone()).collect());
     }
     context.set_fonts(fonts);
     for (theme, colours) in [(Theme::Light, &LIGHT), (Theme::Dark, &DARK)] {

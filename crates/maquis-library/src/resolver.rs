@@ -61,11 +61,13 @@ impl Found {
     }
 }
 
+type Outcome = Result<Arc<Found>, Problem>;
+
 /// Reads each document once.
 pub struct Resolver<'a> {
     library: &'a Library,
     /// By reference and site. The site is held, so that the address of its shelf stays its own.
-    found: HashMap<(String, Origin, usize), (Site, Result<Arc<Found>, Problem>)>,
+    found: HashMap<(String, Origin, usize), (Site, Outcome)>,
     files: HashMap<Origin, Arc<Document>>,
     /// Every file that has been read.
     pub read: Vec<Arc<Loaded>>,

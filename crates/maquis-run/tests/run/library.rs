@@ -1,0 +1,33 @@
+//! The contract that every built-in model keeps.
+
+use maquis_library::{Catalogue, Library};
+use maquis_model::Document;
+use maquis_run::{Plan, cases};
+
+#[test]
+fn every_model_is_described_sound_tested_and_saved_unchanged() {
+    let library = Library::default();
+    let catalogue = Catalogue::new(&library);
+    assert!(catalogue.problems.is_empty() && catalogue.entries.len() > 30);
+    for entry in &catalogue.entries {
+        let (name, model) = (&entry.name, &entry.model);
+        let plan = Plan::new(&entry.document, &entry.origin, &library);
+        assert_eq!(plan.problems.to_string(), "", "{name}");
+        let ports = model.inputs.iter().chain(&model.outputs).map(|port| &port.about);
+        assert!(
+            ports
+                .chain(model.parameters.iter().map(|parameter| &parameter.about))
+                .chain([&model.about])
+                .all(|about| !about.is_empty()),
+            "{name}"
+        );
+        assert!(!model.cases.is_empty(), "{name}");
+        model
+            .cases
+            .iter()
+            .for_each(|case| assert_eq!(cases::run(&plan, 0, &library, case), [], "{name}: {}", case.name));
+        assert_eq!(Document::from_bytes(entry.document.to_xml().as_bytes()).unwrap(), entry.document, "{name}");
+        let bytes = library.open(name.as_ref()).unwrap().bytes;
+        assert_eq!(entry.document.to_bytes_replacing(&bytes), bytes, "{name}");
+    }
+}

@@ -1,0 +1,5 @@
+//! Properties that hold for every model of the library.
+
+mod editing;
+mod library;
+mod rewinding;

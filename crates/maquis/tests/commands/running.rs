@@ -1,0 +1,100 @@
+//! Runs and their result files.
+
+use crate::{Desk, model};
+
+fn converter() -> String {
+    model("coupled", r#"<input name="i" unit="mm"/><output name="o" unit="m"/><eic from="i" to="o"/>"#)
+}
+
+#[test]
+fn wires_and_columns_convert_units() {
+    let desk = Desk::new();
+    desk.write("m.xml", &converter()).write("t.csv", "date,rain (cm)\n2020-02-28,25\n2020-02-29,0.9\n");
+    desk.expect(0, "run m.xml --input i=t.csv:rain --out out --threads 1");
+    assert_eq!(desk.read("out/series.csv"), "time,date,o\n0,2020-02-28,0.25\n1,2020-02-29,0.009\n");
+    desk.write("e.txt", "00:00:00:000 i 5\n12h i 20").expect(0, "run m.xml --events e.txt --out out");
+    assert_eq!(desk.read("out/outputs.csv"), "time,port,value\n0,o,0.005\n0.5,o,0.02\n");
+}
+
+#[test]
+fn a_gap_is_never_zero() {
+    let desk = Desk::new();
+    desk.write("m.xml", &converter()).write("t.csv", "time,x\n0,1000\n1,NA\n3,4000\n4,5000\n");
+    desk.says(1, "run m.xml --input i=t.csv:x", &["2 gaps", "t.csv, line 3", "--gaps"]);
+    for (choice, values) in
+        [("hold", "1 1 1 4 5"), ("interpolate", "1 2 3 4 5"), ("skip", "1 4 5"), ("i=0", "1 0 0 4 5")]
+    {
+        desk.says(0, &format!("run m.xml --input i=t.csv:x --gaps {choice} --out out"), &["warning"]);
+        let series = desk.read("out/series.csv");
+        assert_eq!(
+            series.lines().skip(1).map(|row| row.split_once(',').unwrap().1).collect::<Vec<_>>().join(" "),
+            values
+        );
+    }
+}
+
+#[test]
+fn flat_and_hierarchical_offices_have_one_trace() {
+    let desk = Desk::new();
+    desk.expect(0, "run teaching/office-lighting --trace --out flat");
+    desk.expect(0, "run teaching/office-lighting-hierarchical --trace --out nested");
+    assert!(desk.read("flat/trace.csv").lines().count() > 300);
+    assert_eq!(desk.read("flat/trace.csv"), desk.read("nested/trace.csv").replace("lighting.", ""));
+}
+
+#[test]
+fn a_waiting_line_has_the_mean_of_queueing_theory() {
+    let desk = Desk::new();
+    desk.expect(0, "run teaching/waiting-line --until 20000 --out out");
+    let mean: f64 = desk.read("out/series.csv").trim_end().rsplit(',').next().unwrap().parse().unwrap();
+    assert!((mean - 0.6 * 0.6 / (1.0 - 0.6)).abs() < 0.15, "{mean}");
+}
+
+#[test]
+fn a_resumed_run_equals_the_uninterrupted_one() {
+    for (model, pause, end) in [("hydrology/catchment", "400", "800"), ("teaching/waiting-line", "50", "100")] {
+        let desk = Desk::new();
+        desk.expect(0, &format!("run {model} --until {end} --out whole"));
+        desk.expect(0, &format!("run {model} --until {pause} --out first --keep mine/paused"));
+        let weather = "library:hydrology/data/seattle-weather.csv";
+        let inputs = ["precipitation", "temperature", "evapotranspiration"]
+            .map(|port| format!("--input {port}={weather}:{port}"))
+            .join(" ");
+        desk.expect(
+            0,
+            &format!(
+                "run mine/paused --until {end} --out rest {}",
+                if model.starts_with("hydrology") { &inputs } else { "" }
+            ),
+        );
+        assert_eq!(
+            desk.read("first/outputs.csv") + desk.read("rest/outputs.csv").split_once('\n').unwrap().1,
+            desk.read("whole/outputs.csv")
+        );
+    }
+}
+
+#[test]
+fn tests_tell_wrong_values_from_wrong_times() {
+    let case = r#"<test name="t"><send time="1" port="i" value="1000"/><send time="2" port="i" value="2000"/>
+        <expect time="1" port="o" value="7"/><expect time="3" port="o" value="2"/></test></model>"#;
+    let words = ["wrong value: o at 1 d is 1, and should be 7", "wrong time: o sends 2 at 2 d, and should at 3 d"];
+    Desk::new().write("m.xml", &converter().replace("</model>", case)).says(1, "test m.xml", &words);
+}
+
+#[test]
+fn debugging_inspecting_and_drawing() {
+    let desk = Desk::new();
+    desk.says(
+        0,
+        "debug teaching/leaky-pond --break pond.level<0 --why pond",
+        &["2012-08-19", "pump sent drawn = 25", "farm sent output = 25, on a timer"],
+    );
+    desk.write("t.csv", "date;q\n13.01.2020;1,5\n14.01.2020;-1\n").says(
+        0,
+        "inspect t.csv --json --missing=-1",
+        &["\"start\": \"2020-01-13\"", "\"sum\": 1.5"],
+    );
+    desk.expect(0, "convert hydrology/gr4j d.svg");
+    assert!(desk.read("d.svg").contains(">production</text>"));
+}

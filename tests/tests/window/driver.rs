@@ -1,0 +1,106 @@
+//! A user's hands and eyes.
+
+use egui::{Event, Key, Modifiers, PointerButton, Pos2, vec2};
+use egui_kittest::Harness;
+use egui_kittest::kittest::{NodeT, Queryable};
+use maquis_app::App;
+use maquis_library::Library;
+use maquis_model::Diagram;
+
+pub(crate) struct Driver {
+    pub(crate) harness: Harness<'static, App>,
+    pub(crate) home: tempfile::TempDir,
+}
+
+impl Driver {
+    pub(crate) fn new(model: Option<&str>) -> Self {
+        let home = tempfile::tempdir().unwrap();
+        let library = Library::at_home(home.path());
+        let loaded = model.map(|model| library.open(model.as_ref()).unwrap());
+        let builder = Harness::builder().with_size(vec2(1366.0, 900.0)).with_step_dt(0.03);
+        let mut driver = Self {
+            harness: builder.build_eframe(|context| App::new(&context.egui_ctx, library, loaded).unwrap()),
+            home,
+        };
+        driver.settle();
+        driver
+    }
+
+    /// Draws frames until the run has done all that it was asked.
+    pub(crate) fn settle(&mut self) {
+        self.harness.run_steps(2);
+        while self.harness.state().is_busy() {
+            std::thread::sleep(std::time::Duration::from_millis(5));
+        }
+        self.harness.run_steps(3);
+    }
+
+    pub(crate) fn sees(&self, text: &str) -> bool {
+        self.harness.query_all_by_label_contains(text).next().is_some()
+    }
+
+    /// Where on the screen the middle of a widget is. Those on the canvas are in its own coordinates.
+    pub(crate) fn at(&self, label: &str) -> Pos2 {
+        let node = self.harness.get_by_label(label);
+        let context = &self.harness.ctx;
+        let widgets = context.viewport(|viewport| viewport.prev_pass.widgets.clone());
+        let id = node.accesskit_node().locate().0;
+        let widget = widgets.layers().flat_map(|(_, all)| all).find(|widget| widget.id.accesskit_id() == id).unwrap();
+        context.layer_transform_to_global(widget.layer_id).unwrap_or_default() * widget.rect.center()
+    }
+
+    fn pointer(&mut self, pos: Pos2, pressed: Option<bool>) {
+        let press =
+            |pressed| Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers: Modifiers::NONE };
+        self.harness.event(pressed.map_or(Event::PointerMoved(pos), press));
+        self.harness.step();
+    }
+
+    pub(crate) fn clicks(&mut self, label: &str, count: usize) {
+        let at = self.at(label);
+        // A pause, so that this click does not pair with the one before.
+        self.pointer(at, None);
+        self.harness.run_steps(22);
+        [true, false].repeat(count).into_iter().for_each(|pressed| self.pointer(at, Some(pressed)));
+        self.settle();
+    }
+
+    pub(crate) fn click(&mut self, label: &str) {
+        self.clicks(label, 1);
+    }
+
+    pub(crate) fn drag(&mut self, label: &str, to: Pos2) {
+        let from = self.at(label);
+        for (at, pressed) in
+            [(from, None), (from, Some(true)), (from.lerp(to, 0.5), None), (to, None), (to, None), (to, Some(false))]
+        {
+            self.pointer(at, pressed);
+        }
+        self.settle();
+    }
+
+    pub(crate) fn wire(&mut self, from: &str, to: &str) {
+        self.drag(&format!("Socket {from}"), self.at(&format!("Socket {to}")));
+    }
+
+    pub(crate) fn press(&mut self, modifiers: Modifiers, key: Key) {
+        self.harness.key_press_modifiers(modifiers, key);
+        self.settle();
+    }
+
+    /// Replaces the text of a field, and presses Enter.
+    pub(crate) fn fill(&mut self, label: &str, text: &str) {
+        self.click(label);
+        self.press(Modifiers::COMMAND, Key::A);
+        self.harness.event(Event::Text(text.into()));
+        self.press(Modifiers::NONE, Key::Enter);
+    }
+
+    pub(crate) fn diagram(&self) -> Diagram {
+        self.harness.state().document().own_model().unwrap().diagram().unwrap().clone()
+    }
+
+    pub(crate) fn file(&self, name: &str) -> String {
+        self.home.path().join(name).display().to_string()
+    }
+}

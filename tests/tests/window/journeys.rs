@@ -1,0 +1,126 @@
+//! What users come to do.
+
+use egui::{Key, Modifiers, pos2, vec2};
+
+use crate::driver::Driver;
+
+#[test]
+fn from_an_empty_canvas_to_a_saved_and_reopened_model() {
+    let mut user = Driver::new(None);
+    user.click("New model");
+    user.drag("general/generator", pos2(360.0, 170.0));
+    user.fill("period field", "2");
+    user.fill("count field", "5");
+    user.drag("general/accumulator", pos2(680.0, 170.0));
+    user.wire("generator.output", "accumulator.input");
+    assert_eq!(
+        user.diagram().links.iter().map(|link| format!("{} {}", link.from, link.to)).collect::<Vec<_>>(),
+        ["generator.output accumulator.input"]
+    );
+
+    user.click("Step");
+    assert!(user.sees("accumulator is due at 0 d") && user.sees("generator is due at 2 d") && user.sees("output = 1"));
+    user.click("Run the model");
+    assert!(user.sees("Finished at 8 d") && user.sees("total = 5"));
+
+    let (drawn, file) = (user.diagram(), user.file("counting.xml"));
+    user.press(Modifiers::COMMAND, Key::S);
+    user.fill("Path", &file);
+    user.press(Modifiers::COMMAND, Key::N);
+    assert!(user.diagram().blocks.is_empty());
+    user.press(Modifiers::COMMAND, Key::O);
+    user.fill("Path", &file);
+    assert_eq!(user.diagram(), drawn);
+    user.press(Modifiers::NONE, Key::F5);
+    assert!(user.sees("total = 5"));
+}
+
+#[test]
+fn moving_deleting_undoing_and_entering() {
+    let mut user = Driver::new(Some("hydrology/catchment"));
+    let before = user.diagram();
+    user.drag("Block snow", user.at("Block snow") + vec2(40.0, -20.0));
+    assert!(user.diagram().blocks[0].at.unwrap().x > before.blocks[0].at.unwrap().x + 25);
+    user.press(Modifiers::NONE, Key::Delete);
+    assert_eq!((user.diagram().blocks.len(), user.diagram().links.len()), (1, 2));
+    (0..2).for_each(|_| user.press(Modifiers::COMMAND, Key::Z));
+    assert_eq!(user.diagram(), before);
+    user.press(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z);
+    assert_ne!(user.diagram(), before);
+
+    user.clicks("Block runoff", 2);
+    assert!(user.sees("Block production") && user.sees("Edit a copy"));
+    user.click("Go to catchment");
+    user.wire("temperature", "runoff.precipitation");
+    assert!(user.sees("°C measures temperature, but mm/d measures length per time"));
+    assert_eq!(user.diagram().links.len(), 5);
+}
+
+#[test]
+fn an_input_is_bound_to_a_column_and_its_gap_is_asked_about() {
+    let mut user = Driver::new(None);
+    std::fs::write(user.file("rain.csv"), "date;rain;wind\n13.01.2020;1,5;9\n14.01.2020;;9\n15.01.2020;2;9\n").unwrap();
+    user.click("New model");
+    user.drag("general/accumulator", pos2(560.0, 170.0));
+    user.click("Bind accumulator.input");
+    user.fill("Path", &user.file("rain.csv"));
+    while user.sees("Reading…") {
+        user.settle();
+    }
+    user.click("Column list");
+    user.click("rain");
+    user.click("Run the model");
+    assert!(user.sees("has a gap at 2020-01-14"));
+    user.click("Gaps list");
+    user.click("hold");
+    user.click("Run the model");
+    user.click("Queue and trace");
+    assert!(user.sees("Finished at 2020-01-15") && user.sees("total = 5"));
+}
+
+#[test]
+fn bad_input_leaves_the_work_as_it_is() {
+    let mut user = Driver::new(Some("teaching/office-lighting"));
+    user.fill("saving_delay field", "0");
+    let work = user.harness.state().document().clone();
+    user.click("Run the model");
+    assert!(user.sees("fixture → worker → detector → fixture"));
+    std::fs::write(user.file("broken.xml"), "<model format=\"1\" type=\"atomic\">\n<emit></model>").unwrap();
+    user.press(Modifiers::COMMAND, Key::O);
+    user.fill("Path", &user.file("broken.xml"));
+    assert!(user.sees("the XML is broken") && user.sees("line 2"));
+    user.click("Cancel");
+    user.press(Modifiers::COMMAND, Key::N);
+    assert!(user.sees("Save the changes to office-lighting?"));
+    user.click("Cancel");
+    assert_eq!(*user.harness.state().document(), work);
+}
+
+#[test]
+fn stopping_on_a_condition_and_stepping_back() {
+    let mut user = Driver::new(Some("teaching/leaky-pond"));
+    user.click("Breakpoints and watches");
+    user.fill("Stop when field", "pond.level < 0");
+    user.click("Run the model");
+    assert!(user.sees("Stopped by pond.level < 0 at 2012-08-19 12:00:00, event 532"));
+    user.click("Back");
+    assert!(user.sees("Paused at 2012-08-19 12:00:00, event 531"));
+}
+
+/// Only a picture shows that the active block and wire light up.
+#[test]
+fn a_step_lights_up_the_diagram() {
+    let mut user = Driver::new(Some("hydrology/catchment"));
+    user.harness.ctx.set_theme(egui::Theme::Light);
+    user.settle();
+    let lit = |user: &mut Driver| {
+        let picture = user.harness.render().unwrap();
+        picture
+            .enumerate_pixels()
+            .filter(|(x, y, pixel)| (210..1040).contains(x) && (90..370).contains(y) && pixel[0] > 200 && pixel[2] < 60)
+            .count()
+    };
+    assert_eq!(lit(&mut user), 0);
+    user.click("Step");
+    assert!(lit(&mut user) > 1000);
+}

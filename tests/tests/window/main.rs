@@ -1,0 +1,4 @@
+//! The window, driven with pointer and keys alone.
+
+mod driver;
+mod journeys;
