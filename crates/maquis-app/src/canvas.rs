@@ -73,7 +73,7 @@ impl App {
         let (path, here) = (self.work.path.clone(), self.work.here());
         for (depth, name) in std::iter::once(&self.work.title()).chain(&path).enumerate() {
             if depth > 0 {
-                ui.weak(icon::CARET_RIGHT);
+                ui.weak("›");
             }
             if fields::named(ui.selectable_label(depth == path.len(), name), &format!("Go to {name}")).clicked() {
                 self.work.enter(path[..depth].to_vec());
@@ -161,6 +161,9 @@ impl App {
                 .map(|node| node.item.clone())
                 .collect();
         }
+        if response.response.clicked() && !ui.input(|input| input.modifiers.command) {
+            self.work.items.clear();
+        }
         if response.nodes_moved {
             self.edit(Edit::Move(
                 layout
@@ -236,6 +239,11 @@ impl App {
             if let Some(EdgeEvent::Started { kind, index: row }) = response.edge_event() {
                 let side = if kind == SocketKind::Input { Side::Input } else { Side::Output };
                 self.canvas.wiring = Some((index, side, node.sockets[side as usize].start + row));
+            }
+            // The graph misses a tap that begins and ends within one frame.
+            if response.clicked() && ui.input(|input| input.pointer.primary_pressed()) {
+                self.work.items.retain(|item| *item != node.item && ui.input(|input| input.modifiers.command));
+                self.work.items.push(node.item.clone());
             }
             if response.contains_pointer()
                 && ui.input(|input| input.pointer.button_double_clicked(egui::PointerButton::Primary))

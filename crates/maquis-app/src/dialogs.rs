@@ -101,10 +101,12 @@ impl App {
             .or_else(|| std::env::current_dir().ok())
             .unwrap_or_default();
         let [.., extension] = purpose.words();
-        let text = if extension.is_empty() {
-            String::new()
-        } else {
-            folder.join(format!("{}.{extension}", self.work.title())).display().to_string()
+        let last_table =
+            self.document().experiment.bindings.last().map(|binding| self.work.origin.sibling(&binding.reading.file));
+        let text = match purpose {
+            Purpose::Open => String::new(),
+            Purpose::Data(_) => last_table.map(|table| table.to_string()).unwrap_or_default(),
+            _ => folder.join(format!("{}.{extension}", self.work.title())).display().to_string(),
         };
         self.dialog = Some(Dialog::new(Question::File(purpose), text));
     }

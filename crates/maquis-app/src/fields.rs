@@ -29,16 +29,18 @@ pub(crate) fn draft(
     show: impl FnOnce(&mut Ui, &mut String, egui::Id) -> Response,
 ) -> Option<String> {
     let id = ui.id().with(name);
-    let mut text = ui.data_mut(|data| data.get_temp::<String>(id)).unwrap_or_else(|| current.into());
+    // A live value may move on meanwhile, so the text is compared with what it began as.
+    let (began, mut text) =
+        ui.data_mut(|data| data.get_temp::<(String, String)>(id)).unwrap_or_else(|| (current.into(), current.into()));
     let response = named(show(ui, &mut text, id), name);
     // A press elsewhere may change the selection, and take this field away before it loses the focus.
     let done = !response.has_focus() || ui.input(|input| input.pointer.any_pressed()) && !response.contains_pointer();
     if !done {
-        ui.data_mut(|data| data.insert_temp(id, text));
+        ui.data_mut(|data| data.insert_temp(id, (began, text)));
         return None;
     }
-    ui.data_mut(|data| data.remove::<String>(id));
-    (text != current && !ui.input(|input| input.key_pressed(egui::Key::Escape))).then_some(text)
+    ui.data_mut(|data| data.remove::<(String, String)>(id));
+    (text != began && !ui.input(|input| input.key_pressed(egui::Key::Escape))).then_some(text)
 }
 
 /// A name on the left of a row, in a column of its own.

@@ -2,6 +2,7 @@
 
 use egui::epaint::text::{FontTweak, VariationCoords};
 use egui::{Color32, Context, FontData, FontFamily, FontId, Stroke, TextStyle, Theme, Ui, vec2};
+/// The typeface has glyphs of its own up to U+E162, so icons with those code points cannot be used.
 pub(crate) use egui_phosphor::regular as icon;
 use maquis_model::{Body, Model};
 
@@ -74,8 +75,7 @@ pub(crate) fn install(context: &Context) {
     {
         let tweak = FontTweak { coords: VariationCoords::new([(b"wght", weight)]), ..FontTweak::default() };
         fonts.font_data.insert(name.into(), FontData::from_static(maquis_data::picture::TYPEFACE).tweak(tweak).into());
-        // Icons go first: the typeface has glyphs of its own at some of their code points.
-        fonts.families.insert(family, ["icons".into(), name.into()].into_iter().chain(fallbacks.clone()).collect());
+        fonts.families.insert(family, [name.into(), "icons".into()].into_iter().chain(fallbacks.clone()).collect());
     }
     context.set_fonts(fonts);
     for (theme, colours) in [(Theme::Light, &LIGHT), (Theme::Dark, &DARK)] {

@@ -69,6 +69,16 @@ impl Driver {
         self.clicks(label, 1);
     }
 
+    /// A press and a release within one frame, as a touchpad gives.
+    pub(crate) fn tap(&mut self, pos: Pos2) {
+        self.pointer(pos, None);
+        self.harness.run_steps(22);
+        let press =
+            |pressed| Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers: Modifiers::NONE };
+        self.harness.input_mut().events.extend([true, false].map(press));
+        self.settle();
+    }
+
     pub(crate) fn drag(&mut self, label: &str, to: Pos2) {
         let from = self.at(label);
         for (at, pressed) in

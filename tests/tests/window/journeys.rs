@@ -39,6 +39,10 @@ fn from_an_empty_canvas_to_a_saved_and_reopened_model() {
 fn moving_deleting_undoing_and_entering() {
     let mut user = Driver::new(Some("hydrology/catchment"));
     let before = user.diagram();
+    user.tap(user.at("Block snow"));
+    assert!(user.sees("lapse_rate"));
+    user.tap(user.at("Block snow") + vec2(400.0, -50.0));
+    assert!(!user.sees("lapse_rate"));
     user.drag("Block snow", user.at("Block snow") + vec2(40.0, -20.0));
     assert!(user.diagram().blocks[0].at.unwrap().x > before.blocks[0].at.unwrap().x + 25);
     user.press(Modifiers::NONE, Key::Delete);

@@ -94,8 +94,13 @@ impl App {
         for (sign, word, about, command) in [
             (icon::SKIP_BACK, "Back", "Go back one event (F9)", Command::StepBack),
             (icon::SKIP_FORWARD, "Step", "Take one event (F10)", Command::Go(Pace::OneEvent)),
-            (icon::ARROW_LINE_RIGHT, "Instant", "Take all the events at one time (F11)", Command::Go(Pace::OneInstant)),
-            (icon::ARROW_COUNTER_CLOCKWISE, "Reset", "Forget this run (Shift+F5)", Command::Reset(false)),
+            (
+                icon::SKIP_FORWARD_CIRCLE,
+                "Instant",
+                "Take all the events at one time (F11)",
+                Command::Go(Pace::OneInstant),
+            ),
+            (icon::STOP, "Reset", "Forget this run (Shift+F5)", Command::Reset(false)),
         ] {
             if fields::button(ui, sign, word).on_hover_text(about).clicked() {
                 self.send(command);

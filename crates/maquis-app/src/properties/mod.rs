@@ -174,7 +174,7 @@ impl App {
     fn plot_button(&mut self, ui: &mut Ui, path: &str) {
         let mut recorded = self.work.plan.recorded();
         let plotted = recorded.iter().any(|known| known == path);
-        let button = ui.add(egui::Button::selectable(plotted, icon::CHART_LINE));
+        let button = ui.add(egui::Button::selectable(plotted, icon::TREND_UP));
         if fields::named(button, &format!("Plot {path}")).on_hover_text("Plot and record this").clicked() {
             if plotted {
                 recorded.retain(|known| known != path)

@@ -67,7 +67,7 @@ impl App {
             ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
                 expanded ^= fields::icon_button(
                     ui,
-                    if expanded { icon::CARET_UP } else { icon::CARET_DOWN },
+                    if expanded { icon::MINUS } else { icon::DOTS_THREE },
                     &format!("More about {path}"),
                 )
                 .clicked();

@@ -47,6 +47,7 @@ pub fn wrapped(text: &str, size: f32, width: f32) -> Vec<String> {
 /// What is written under a block's name.
 pub fn subtitle(instance: &Instance) -> String {
     match (&instance.used, &instance.model.body) {
+        (Some(used), _) if used.len() <= 20 => used.clone(),
         (Some(used), _) => used.rsplit('/').next().unwrap_or(used).into(),
         (_, _) if instance.context().is_some() => "paused model".into(),
         (_, _) if instance.model.extends.is_some() => "derived".into(),
