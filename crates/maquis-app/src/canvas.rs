@@ -89,6 +89,13 @@ impl App {
                     self.apply(self.work.copies(here));
                 }
             } else if self.work.plan.instances[here].model.diagram().is_some() {
+                if fields::button(ui, icon::PLUS, "New block").on_hover_text("Write a block of your own").clicked() {
+                    let (name, source) =
+                        (self.free_block_name("block"), Source::Own(crate::properties::skeleton().into()));
+                    if self.edit(Edit::AddBlock(Block::new(&name, source, Some(self.free_spot())))) {
+                        self.work.enter([self.work.path.clone(), vec![name]].concat());
+                    }
+                }
                 for (side, word) in [(Side::Output, "Output"), (Side::Input, "Input")] {
                     if fields::button(ui, icon::PLUS, word)
                         .on_hover_text(format!("Give this model an {side}"))
@@ -295,6 +302,7 @@ impl App {
     fn wires(&mut self, context: &mut EdgesCtx, ui: &mut Ui, corner: &impl Fn(&Node) -> Pos2) {
         let (plan, layout, colours, live) =
             (self.work.plan.clone(), self.work.layout.clone(), palette(ui), self.is_live());
+        let mut labels = Vec::new();
         for &(wire, from, to) in &layout.wires {
             let (wire, from, to) = (&plan.wires[wire], &layout.nodes[from], &layout.nodes[to]);
             let (start, end) = (
@@ -338,14 +346,14 @@ impl App {
                 self.work.links.extend(selected.then_some(link));
             }
             if let Some((_, value)) = carried {
-                ui.painter().text(
-                    start + vec2(9.0, -4.0),
-                    Align2::LEFT_BOTTOM,
-                    short_value(value),
-                    FontId::proportional(11.5),
-                    colours.active,
-                );
+                let text = ui.painter().layout_no_wrap(short_value(value), FontId::proportional(11.5), colours.active);
+                let corner = start + vec2(9.0, -20.0);
+                labels.push((Rect::from_min_size(corner, text.size()), text));
             }
+        }
+        for (rect, text) in labels {
+            ui.painter().rect_filled(rect.expand(1.0), 3, colours.canvas);
+            ui.painter().galley(rect.min, text, colours.active);
         }
     }
 

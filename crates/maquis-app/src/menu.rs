@@ -1,8 +1,9 @@
 //! The menus, and the shortcuts that stand for their items.
 
 use egui::{Key, KeyboardShortcut, Modifiers, Ui};
+use maquis_library::{Origin, rebase};
 use maquis_model::edit::{self, Edit, Item, free_name};
-use maquis_model::{Note, Passage, Point, Port, Problem, Side};
+use maquis_model::{Body, Diagram, Document, Model, Note, Passage, Point, Port, Problem, Side};
 use maquis_run::Plan;
 use maquis_run::session::{Command, Pace, Status};
 
@@ -10,6 +11,7 @@ use crate::App;
 use crate::dialogs::{Dialog, Leaving, Purpose};
 use crate::work::Work;
 
+const PASTE_OFFSET: Point = Point { x: 40, y: 60 };
 const COMMAND: Modifiers = Modifiers::COMMAND;
 const SHIFTED: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
 
@@ -97,6 +99,7 @@ impl App {
         if self.dialog.is_some() || ui.ctx().egui_wants_keyboard_input() {
             return;
         }
+        self.clipboard(ui);
         let others: [Action; 2] = [
             ("", "", Some((COMMAND, Key::Y)), |app| app.work.history.redo()),
             ("", "", Some((Modifiers::NONE, Key::Backspace)), App::delete),
@@ -124,12 +127,34 @@ impl App {
         self.edit(Edit::Remove(items, links));
     }
 
+    fn selection(&self) -> Diagram {
+        let diagram = self.work.plan.instances[self.work.here()].model.diagram();
+        diagram.map(|diagram| edit::copy(diagram, &self.work.items)).unwrap_or_default()
+    }
+
     fn duplicate(&mut self) {
-        let copy = self.work.plan.instances[self.work.here()]
-            .model
-            .diagram()
-            .map(|diagram| edit::copy(diagram, &self.work.items));
-        self.edit(Edit::Paste(copy.unwrap_or_default(), Point { x: 40, y: 60 }));
+        self.edit(Edit::Paste(self.selection(), PASTE_OFFSET));
+    }
+
+    /// Blocks travel as the XML of a model, so they can be pasted into another window too.
+    fn clipboard(&mut self, ui: &Ui) {
+        for event in ui.input(|input| input.events.clone()) {
+            match event {
+                egui::Event::Copy if !self.work.items.is_empty() => {
+                    let mut copy = Document::new(Model { body: Body::Coupled(self.selection()), ..Model::default() });
+                    rebase(&mut copy, &self.work.plan.instances[self.work.here()].origin, &Origin::Unsaved);
+                    ui.ctx().copy_text(copy.to_xml());
+                }
+                egui::Event::Paste(text) => {
+                    let Ok(mut pasted) = Document::from_bytes(text.as_bytes()) else { continue };
+                    rebase(&mut pasted, &Origin::Unsaved, &self.work.origin);
+                    if let Some(diagram) = pasted.own_model().and_then(|model| model.diagram()) {
+                        self.edit(Edit::Paste(diagram.clone(), PASTE_OFFSET));
+                    }
+                }
+                _ => {}
+            }
+        }
     }
 
     fn selected_blocks(&self) -> Vec<String> {

@@ -12,10 +12,12 @@ use crate::{App, fields};
 impl App {
     pub(crate) fn plots(&mut self, ui: &mut Ui) {
         let plots = self.session.plots().lock();
-        let Some(setup) = self.view.setup.as_ref().filter(|_| !plots.curves.is_empty()) else {
+        let Some(setup) =
+            self.view.setup.as_ref().filter(|_| plots.curves.iter().any(|curve| !curve.points.is_empty()))
+        else {
             return fields::advice(
                 ui,
-                "Press Run to see results here.\nThe chart button beside a port or a state variable adds its curve.",
+                "Results appear here as the run gives them.\nThe chart button beside a port or a state variable adds its curve.",
             );
         };
         let (clock, panels) = (&setup.clock, panels(&plots.curves));

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use maquis_library::{Library, Loaded, Origin, Resolver, Site, rebase};
+use maquis_library::{Library, Loaded, Origin, Resolver, Site, Update, rebase};
 use maquis_model::edit::{Edit, History, Item};
 use maquis_model::{Document, Experiment, Link, Model, Problem, Source};
 use maquis_run::Plan;
@@ -17,6 +17,8 @@ pub(crate) struct Work {
     pub(crate) plan: Arc<Plan>,
     /// The plan's problems, then its advice.
     pub(crate) problems: Arc<Vec<Problem>>,
+    /// The library models that are no longer as the document keeps them.
+    pub(crate) updates: Vec<Update>,
     pub(crate) layout: Arc<Layout>,
     /// The blocks that have been entered, from the top.
     pub(crate) path: Vec<String>,
@@ -33,13 +35,14 @@ impl Work {
         let site = Site::new(&document, &origin);
         Resolver::new(library).complete(&mut document.model, &site);
         let plan = Arc::new(Plan::new(&document, &origin, library));
-        let (problems, layout, path, items, links, planned) = Default::default();
+        let (problems, updates, layout, path, items, links, planned) = Default::default();
         Self {
             history: History::new(document.clone()),
             origin,
             saved: (document, bytes),
             plan,
             problems,
+            updates,
             layout,
             path,
             items,
@@ -73,6 +76,7 @@ impl Work {
         if edited {
             self.plan = Arc::new(Plan::new(self.document(), &self.origin, library));
             self.problems = Arc::new([self.plan.problems.0.clone(), self.plan.advice()].concat());
+            self.updates = library.updates(self.document(), &self.origin);
             while self.plan.instance_at(&self.path.join(".")).is_none() && self.path.pop().is_some() {}
         }
         if edited || self.planned.1 != self.path {
@@ -143,6 +147,11 @@ impl Work {
         let (origin, mut document) = (Origin::File(path.into()), self.document().clone());
         if self.is_changed() || origin != self.origin {
             rebase(&mut document, &self.origin, &origin);
+            if let (Source::Own(model), Origin::Unsaved, Some(stem)) =
+                (&mut document.model, &self.origin, path.file_stem())
+            {
+                Arc::make_mut(model).name = stem.to_string_lossy().into();
+            }
             document.kept = library.to_keep(&document, &origin, false);
         }
         let bytes = if origin == self.origin && !self.is_changed() {

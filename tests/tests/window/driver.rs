@@ -106,6 +106,10 @@ impl Driver {
         self.press(Modifiers::NONE, Key::Enter);
     }
 
+    pub(crate) fn text_of(&self, label: &str) -> String {
+        self.harness.get_by_label(label).value().unwrap()
+    }
+
     pub(crate) fn diagram(&self) -> Diagram {
         self.harness.state().document().own_model().unwrap().diagram().unwrap().clone()
     }

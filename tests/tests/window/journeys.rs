@@ -128,3 +128,39 @@ fn a_step_lights_up_the_diagram() {
     user.click("Step");
     assert!(lit(&mut user) > 1000);
 }
+
+#[test]
+fn writing_a_block() {
+    let mut user = Driver::new(None);
+    user.click("New model");
+    user.drag("general/constant", pos2(700.0, 170.0));
+    user.click("New block");
+    user.click("Declare parameter");
+    user.fill("factor field", "6");
+    user.fill("block emit", "send(output, latest * factr)");
+    user.click("Queue and trace");
+    assert!(user.sees("Did you mean `factor`?"));
+    user.fill("block emit", "send(output, latest * factor + 1)");
+    user.click("Go to untitled");
+    user.wire("constant.output", "block.input");
+    user.click("Run the model");
+    assert!(user.sees("output = 7"));
+}
+
+#[test]
+fn setting_a_priority_and_reusing_a_saved_state() {
+    let mut user = Driver::new(Some("hydrology/catchment"));
+    user.click("Block runoff");
+    user.fill("Priority field", "1");
+    assert_eq!(user.diagram().blocks[0].name, "runoff");
+    user.fill("Go to time", "2012-01-20");
+    user.click("Block snow");
+    user.click("Keep its state in the library");
+    user.fill("Path", "a/winter");
+    user.press(Modifiers::COMMAND, Key::N);
+    user.click("Discard");
+    user.drag("a/winter", pos2(500.0, 170.0));
+    user.click("Step");
+    let pack: f64 = user.text_of("State: pack field").parse().unwrap();
+    assert!(pack > 40.0, "a week of snow in January 2012 left {pack} mm");
+}

@@ -52,7 +52,16 @@ impl App {
 
     pub(super) fn problems(&mut self, ui: &mut Ui) {
         let problems = self.all_problems();
-        if problems.is_empty() {
+        for update in self.work.updates.clone() {
+            ui.collapsing(update.to_string(), |ui| {
+                ui.code(&update.difference);
+                if ui.button("Take this update").clicked() {
+                    let kept = self.library.updated(self.document(), &self.work.origin, std::slice::from_ref(&update));
+                    self.edit(maquis_model::edit::Edit::Keep(kept));
+                }
+            });
+        }
+        if problems.is_empty() && self.work.updates.is_empty() {
             fields::advice(ui, "No problems.");
         }
         for problem in problems {

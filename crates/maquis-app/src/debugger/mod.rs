@@ -42,7 +42,7 @@ impl App {
         ui.add_space(5.0);
         ui.horizontal(|ui| self.controls(ui));
         ui.horizontal(|ui| {
-            let problems = format!("Problems ({})", self.all_problems().len());
+            let problems = format!("Problems ({})", self.all_problems().len() + self.work.updates.len());
             for (tab, title) in [
                 (Tab::Events, "Queue and trace"),
                 (Tab::Why, "Why?"),
@@ -121,14 +121,25 @@ impl App {
             self.debugging.playing = true;
             self.send(Command::Go(Pace::Play(Duration::from_secs_f64(self.debugging.delay))));
         }
-        let until = fields::draft(ui, "Go to a time", "", |ui, text, id| {
-            ui.add(egui::TextEdit::singleline(text).id(id).hint_text("Go to time").desired_width(80.0))
-        });
-        until.into_iter().for_each(|time| self.send(Command::Go(Pace::Until(time))));
+        for (name, about, pace) in [
+            ("Go to time", "A number or a date, then Enter", Pace::Until as fn(String) -> Pace),
+            (
+                "Per second",
+                "Follow the wall clock: how much time one second stands for, such as 10 d, then Enter",
+                Pace::Clock,
+            ),
+        ] {
+            let field = |ui: &mut Ui, text: &mut String, id| {
+                ui.add(egui::TextEdit::singleline(text).id(id).hint_text(name).desired_width(80.0)).on_hover_text(about)
+            };
+            fields::draft(ui, name, "", field).into_iter().for_each(|text| self.send(Command::Go(pace(text))));
+        }
         ui.separator();
         let status = match &view.status {
             Status::Idle => "Ready".into(),
-            Status::Running => "Running".into(),
+            Status::Running => {
+                view.lag.map_or("Running".into(), |lag| format!("{:.1} s behind the clock", lag.as_secs_f64()))
+            }
             Status::Paused => "Paused".into(),
             Status::Stopped(by) => format!("Stopped by {by}"),
             Status::Finished => "Finished".into(),
@@ -139,7 +150,7 @@ impl App {
             .as_ref()
             .map(|setup| format!(" at {}, event {}", setup.clock.describe(view.now), view.steps))
             .unwrap_or_default();
-        let stale = if view.stale { ". The model has changed since" } else { "" };
+        let stale = if view.stale { "; since edited" } else { "" };
         let colour = if view.status == Status::Failed { colours.error } else { colours.ink };
         ui.add(egui::Label::new(egui::RichText::new(format!("{status}{when}{stale}")).color(colour)).truncate());
     }

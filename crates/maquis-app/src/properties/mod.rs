@@ -3,6 +3,7 @@
 mod behaviour;
 mod data;
 mod experiment;
+mod interface;
 mod ports;
 
 use std::sync::Arc;
@@ -14,6 +15,7 @@ use maquis_run::display::short_value;
 use maquis_run::session::Command;
 
 pub(crate) use self::data::{Fed, Tables};
+pub(crate) use self::interface::skeleton;
 use crate::theme::icon;
 use crate::{App, fields};
 
@@ -103,6 +105,12 @@ impl App {
             self.experiment(ui);
         }
         self.ports(ui, instance);
+        if instance != self.work.here() && self.work.owns(self.work.here()) {
+            self.standing(ui, instance);
+        }
+        if self.work.owns(instance) {
+            self.interface(ui, instance);
+        }
         if self.is_live() && self.view.steps > 0 {
             fields::section(ui, "From this run");
             if fields::button(ui, icon::PAUSE_CIRCLE, "Keep its state in the library").clicked() {
@@ -114,6 +122,38 @@ impl App {
             {
                 self.send(Command::RecordCase(String::new()));
             }
+        }
+    }
+
+    /// A block's place in the priority order, and the models that could stand in its place.
+    fn standing(&mut self, ui: &mut Ui, instance: usize) {
+        let (plan, catalogue) = (self.work.plan.clone(), self.catalogue.clone());
+        let (block, siblings) = (&plan.instances[instance], &plan.instances[self.work.here()].children);
+        fields::section(ui, "In this diagram");
+        let place = siblings.iter().position(|sibling| *sibling == instance).unwrap_or(0) + 1;
+        let about = "When ties go by priority, the block with the lowest number acts first";
+        if let Some(typed) =
+            fields::row(ui, "Priority", about, (&place.to_string(), ""), &format!("of {}", siblings.len()))
+        {
+            match typed.trim().parse::<usize>() {
+                Ok(place @ 1..) => _ = self.edit(Edit::Prioritise(block.name.clone(), place - 1)),
+                _ => self.notice = Some(Err(maquis_model::Problem::error("a priority is a whole number, from 1"))),
+            }
+        }
+        let fitting =
+            catalogue.entries.iter().filter(|entry| entry.can_replace(&block.model)).map(|entry| entry.name.as_str());
+        let chosen = fields::choice(
+            ui,
+            "Model",
+            "Models with the same ports",
+            block.used.as_deref().unwrap_or("its own"),
+            fitting,
+        );
+        if let Some(entry) =
+            chosen.and_then(|name| catalogue.get(&name)).filter(|entry| block.used.as_ref() != Some(&entry.name))
+        {
+            let parameters = entry.model.parameters.iter().map(|parameter| parameter.name.clone()).collect();
+            self.edit(Edit::Swap(block.name.clone(), Source::Use(entry.name.clone()), parameters));
         }
     }
 

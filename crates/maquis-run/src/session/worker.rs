@@ -169,6 +169,10 @@ impl Worker {
         let reply = match command {
             Command::Load(source) => {
                 let paths = Plan::new(&source.0, &source.1, &source.2).recorded();
+                if let (Some(running), Some(before)) = (&mut self.running, &self.source) {
+                    // Saving elsewhere rewrites paths, which is no change to the run.
+                    maquis_library::rebase(running, &before.1, &source.1);
+                }
                 self.source = Some(source);
                 return self.debugger.as_mut().map_or(Ok(()), |debugger| debugger.plot(&paths));
             }
