@@ -150,6 +150,10 @@ impl App {
 impl eframe::App for App {
     fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
         self.refresh();
+        // Lists scroll to their new ends one frame after they grow.
+        if !Arc::ptr_eq(&self.view, &self.session.view()) {
+            ui.ctx().request_repaint();
+        }
         self.listen();
         self.shortcuts(ui);
         Panel::top("menu").show(ui, |ui| self.menu(ui));

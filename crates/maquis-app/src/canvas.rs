@@ -1,13 +1,12 @@
 //! The diagram: placing, moving, selecting and wiring blocks.
 
 use egui::{Align2, FontId, Pos2, Rect, Sense, Stroke, Ui, pos2, vec2};
-use egui_graph::edge::{Edge, EdgeShape};
 use egui_graph::node::EdgeEvent;
-use egui_graph::{EdgesCtx, Graph, NodeId, NodesCtx, SocketKind};
+use egui_graph::{Graph, NodeId, NodesCtx, SocketKind};
 use maquis_model::edit::{Edit, Item};
 use maquis_model::{Block, Body, End, Link, Point, Problem, Side, Source};
 use maquis_run::display::short_value;
-use maquis_run::pictures::geometry::{Node, bounds, detour};
+use maquis_run::pictures::geometry::{Node, bounds};
 
 use crate::library_tree::Dragged;
 use crate::theme::{icon, palette};
@@ -132,7 +131,7 @@ impl App {
         let area = ui.available_rect_before_wrap();
         if std::mem::take(&mut self.work.fit) {
             let [left, top, right, bottom] = bounds(layout.nodes.iter().map(|node| (node.at, node.size)));
-            let whole = Rect::from_min_max(pos2(left, top), pos2(right, bottom)).expand(28.0);
+            let whole = Rect::from_min_max(pos2(left, top), pos2(right, bottom)).expand(34.0);
             self.canvas.view.scene_rect =
                 Rect::from_center_size(whole.center(), area.size() * (whole.size() / area.size()).max_elem().max(1.0));
         }
@@ -152,11 +151,11 @@ impl App {
             .selected_nodes(selected);
         let mut entered = None;
         let response = graph.show(&mut view, ui, |ui, show| {
-            show.nodes(ui, |context, ui| entered = self.nodes(context, ui))
-                .edges(ui, |context, ui| self.wires(context, ui, &corner));
+            show.nodes(ui, |context, ui| entered = self.nodes(context, ui));
             let pointer = ui.ctx().pointer_latest_pos().filter(|pointer| area.contains(*pointer));
             let pointer = pointer
                 .map(|pointer| ui.ctx().layer_transform_from_global(ui.layer_id()).unwrap_or_default() * pointer);
+            self.wires(ui, pointer, &corner);
             self.draw_wire(ui, pointer, &corner);
             pointer
         });
@@ -299,22 +298,19 @@ impl App {
         Link::new(end(from), end(to))
     }
 
-    fn wires(&mut self, context: &mut EdgesCtx, ui: &mut Ui, corner: &impl Fn(&Node) -> Pos2) {
+    fn wires(&mut self, ui: &Ui, pointer: Option<Pos2>, corner: &impl Fn(&Node) -> Pos2) {
         let (plan, layout, colours, live) =
             (self.work.plan.clone(), self.work.layout.clone(), palette(ui), self.is_live());
         let mut labels = Vec::new();
-        for &(wire, from, to) in &layout.wires {
-            let (wire, from, to) = (&plan.wires[wire], &layout.nodes[from], &layout.nodes[to]);
-            let (start, end) = (
-                nodes::socket(from, corner(from), Side::Output, wire.from),
-                nodes::socket(to, corner(to), Side::Input, wire.to),
-            );
-            let lowest = (corner(from).y + from.size[1]).max(corner(to).y + to.size[1]);
-            let around: Vec<Pos2> = detour(start.into(), end.into(), lowest)
-                .into_iter()
-                .zip([18.0, -18.0])
-                .map(|([x, y], out)| pos2(x + out, y))
-                .collect();
+        let mut hovered = None;
+        for drawn in &layout.wires {
+            let (wire, line) = (&plan.wires[drawn.0], layout.line(&plan, *drawn, |node| corner(node).into()));
+            let line: Vec<Pos2> = line.into_iter().map(Pos2::from).collect();
+            let (start, link) = (line[0], self.link(wire.from, wire.to));
+            let near = |pointer: Pos2| {
+                line.windows(2).any(|piece| Rect::from_two_pos(piece[0], piece[1]).distance_to_pos(pointer) < 4.0)
+            };
+            let under_pointer = hovered.is_none() && ui.response().hovered() && pointer.is_some_and(near);
             let carried = self
                 .view
                 .ports
@@ -322,34 +318,22 @@ impl App {
                 .filter(|_| live)
                 .and_then(|last| last.as_ref().filter(|last| last.0 == self.view.steps));
             let stroke = match (&wire.conversion, carried) {
+                _ if under_pointer || self.work.links.contains(&link) => Stroke::new(3.0, colours.accent),
                 (Err(_), _) => Stroke::new(2.0, colours.error),
                 (_, Some(_)) => Stroke::new(2.8, colours.active),
                 _ => Stroke::new(1.6, colours.faint),
             };
-            let link = self.link(wire.from, wire.to);
-            let mut selected = self.work.links.contains(&link);
-            let edge = Edge::new(
-                (id(from), wire.from - from.sockets[1].start),
-                (id(to), wire.to - to.sockets[0].start),
-                &mut selected,
-            );
-            let shape = if around.is_empty() { EdgeShape::flow(0.5) } else { EdgeShape::step() };
-            if edge
-                .shape(shape)
-                .waypoints(&around)
-                .stroke(stroke)
-                .selected_stroke(Stroke::new(3.0, colours.accent))
-                .show(context, ui)
-                .changed()
-            {
-                self.work.links.retain(|other| *other != link);
-                self.work.links.extend(selected.then_some(link));
-            }
+            ui.painter().line(line, stroke);
+            hovered = hovered.or(under_pointer.then_some(link));
             if let Some((_, value)) = carried {
                 let text = ui.painter().layout_no_wrap(short_value(value), FontId::proportional(11.5), colours.active);
                 let corner = start + vec2(9.0, -20.0);
                 labels.push((Rect::from_min_size(corner, text.size()), text));
             }
+        }
+        if ui.input(|input| input.pointer.primary_clicked()) && pointer.is_some() {
+            self.work.links.retain(|_| ui.input(|input| input.modifiers.command));
+            self.work.links.extend(hovered);
         }
         for (rect, text) in labels {
             ui.painter().rect_filled(rect.expand(1.0), 3, colours.canvas);

@@ -4,14 +4,13 @@ use std::sync::Arc;
 
 use egui::{FontId, Rect, RichText, Sense, Stroke, StrokeKind, Ui, pos2, vec2};
 use maquis_library::Entry;
-use maquis_model::Side;
 use maquis_run::Plan;
 use maquis_run::pictures::geometry::{Layout, bounds};
 
 use crate::dialogs::{Leaving, Purpose};
 use crate::theme::{self, icon, palette};
 use crate::work::Work;
-use crate::{App, fields, nodes};
+use crate::{App, fields};
 
 impl App {
     pub(crate) fn gallery(&mut self, ui: &mut Ui) {
@@ -52,7 +51,7 @@ impl App {
 
     /// Says whether it was clicked.
     fn card(&self, ui: &mut Ui, entry: &Entry) -> bool {
-        let (rect, response) = ui.allocate_exact_size(vec2(300.0, 226.0), Sense::click());
+        let (rect, response) = ui.allocate_exact_size(vec2(300.0, 208.0), Sense::click());
         let (colours, painter) = (palette(ui), ui.painter());
         painter.rect(
             rect,
@@ -79,18 +78,9 @@ fn thumbnail(ui: &Ui, plan: &Plan, area: Rect) {
     let whole = Rect::from_min_max(pos2(left, top), pos2(right, bottom));
     let scale = (area.size() / whole.size()).min_elem().min(0.6);
     let place = |point: egui::Pos2| area.center() + (point - whole.center()) * scale;
-    for &(wire, from, to) in &layout.wires {
-        let [a, b] = [(from, Side::Output, plan.wires[wire].from), (to, Side::Input, plan.wires[wire].to)];
-        let [a, b] = [a, b].map(|(node, side, port)| {
-            place(nodes::socket(&layout.nodes[node], layout.nodes[node].at.into(), side, port))
-        });
-        let curve = [a, a + vec2(14.0, 0.0), b - vec2(14.0, 0.0), b];
-        ui.painter().add(egui::epaint::CubicBezierShape::from_points_stroke(
-            curve,
-            false,
-            egui::Color32::TRANSPARENT,
-            Stroke::new(1.0, colours.faint),
-        ));
+    for wire in &layout.wires {
+        let line = layout.line(plan, *wire, |node| node.at).into_iter().map(|point| place(point.into())).collect();
+        ui.painter().line(line, Stroke::new(1.0, colours.faint));
     }
     for node in &layout.nodes {
         let rect = Rect::from_min_size(place(node.at.into()), egui::Vec2::from(node.size) * scale);

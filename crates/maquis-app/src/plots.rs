@@ -20,7 +20,8 @@ impl App {
                 "Results appear here as the run gives them.\nThe chart button beside a port or a state variable adds its curve.",
             );
         };
-        let (clock, panels) = (&setup.clock, panels(&plots.curves));
+        let (clock, mut panels) = (&setup.clock, panels(&plots.curves));
+        panels.retain(|panel| panel.iter().any(|curve| !plots.curves[*curve].points.is_empty()));
         let height = ((ui.available_height() - 6.0) / panels.len() as f32 - 5.0).max(84.0);
         let most = (ui.available_width() / 120.0) as usize;
         let marks = |range| time_marks(range, most, clock);
@@ -50,7 +51,13 @@ impl App {
                     })
                     .link_axis("time", [true, false])
                     .allow_scroll(false)
-                    .y_axis_min_width(52.0)
+                    .y_axis_min_width(if plots.curves.iter().all(|curve| curve.labels.is_empty()) {
+                        52.0
+                    } else {
+                        92.0
+                    })
+                    .include_x(clock.units(setup.resumes.unwrap_or_default()))
+                    .include_x(clock.units(self.view.now))
                     .x_grid_spacer(|GridInput { bounds: (low, high), .. }| {
                         marks(low..=high)
                             .into_iter()

@@ -52,6 +52,11 @@ fn moving_deleting_undoing_and_entering() {
     user.press(Modifiers::COMMAND | Modifiers::SHIFT, Key::Z);
     assert_ne!(user.diagram(), before);
 
+    user.tap(user.at("Socket runoff.discharge").lerp(user.at("Socket discharge"), 0.5));
+    user.press(Modifiers::NONE, Key::Delete);
+    assert!(user.diagram().links.iter().all(|link| link.to.port != "discharge") && user.diagram().blocks.len() == 2);
+    user.press(Modifiers::COMMAND, Key::Z);
+
     user.clicks("Block runoff", 2);
     assert!(user.sees("Block production") && user.sees("Edit a copy"));
     user.click("Go to catchment");

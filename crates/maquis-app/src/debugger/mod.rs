@@ -51,6 +51,7 @@ impl App {
             ] {
                 ui.selectable_value(&mut self.debugging.tab, tab, title);
             }
+            self.time_fields(ui);
             let (mut step, last) = (self.view.steps, self.view.furthest.0);
             ui.spacing_mut().slider_width = (ui.available_width() - 12.0).max(20.0);
             let line = ui.add_enabled(
@@ -73,6 +74,22 @@ impl App {
             Tab::Stops => _ = egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| self.stops(ui)),
             Tab::Problems => _ = egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| self.problems(ui)),
         });
+    }
+
+    fn time_fields(&mut self, ui: &mut Ui) {
+        for (name, about, pace) in [
+            ("Go to time", "A number or a date, then Enter", Pace::Until as fn(String) -> Pace),
+            (
+                "Per second",
+                "Follow the wall clock: how much time one second stands for, such as 10 d, then Enter",
+                Pace::Clock,
+            ),
+        ] {
+            let field = |ui: &mut Ui, text: &mut String, id| {
+                ui.add(egui::TextEdit::singleline(text).id(id).hint_text(name).desired_width(80.0)).on_hover_text(about)
+            };
+            fields::draft(ui, name, "", field).into_iter().for_each(|text| self.send(Command::Go(pace(text))));
+        }
     }
 
     fn controls(&mut self, ui: &mut Ui) {
@@ -120,19 +137,6 @@ impl App {
         if play || fields::named(delay, "Delay").changed() && running && self.debugging.playing {
             self.debugging.playing = true;
             self.send(Command::Go(Pace::Play(Duration::from_secs_f64(self.debugging.delay))));
-        }
-        for (name, about, pace) in [
-            ("Go to time", "A number or a date, then Enter", Pace::Until as fn(String) -> Pace),
-            (
-                "Per second",
-                "Follow the wall clock: how much time one second stands for, such as 10 d, then Enter",
-                Pace::Clock,
-            ),
-        ] {
-            let field = |ui: &mut Ui, text: &mut String, id| {
-                ui.add(egui::TextEdit::singleline(text).id(id).hint_text(name).desired_width(80.0)).on_hover_text(about)
-            };
-            fields::draft(ui, name, "", field).into_iter().for_each(|text| self.send(Command::Go(pace(text))));
         }
         ui.separator();
         let status = match &view.status {

@@ -2,8 +2,11 @@
 
 use egui::{Label, RichText, Sense, Ui};
 use egui_extras::{Column, TableBuilder};
+use maquis_kernel::Time;
 use maquis_model::Side;
+use maquis_run::Setup;
 use maquis_run::display::short_value;
+use maquis_run::pictures::geometry::text_width;
 use maquis_run::session::Command;
 use maquis_run::trace::{Actor, kind_name};
 
@@ -17,6 +20,7 @@ fn table<'a>(ui: &'a mut Ui, name: &str, widths: &[f32]) -> TableBuilder<'a> {
     let table = TableBuilder::new(ui)
         .id_salt(name)
         .striped(true)
+        .animate_scrolling(false)
         .sense(Sense::click())
         .min_scrolled_height(0.0)
         .auto_shrink(false);
@@ -25,6 +29,11 @@ fn table<'a>(ui: &'a mut Ui, name: &str, widths: &[f32]) -> TableBuilder<'a> {
         .iter()
         .fold(table, |table, width| table.column(Column::exact(*width).clip(true)))
         .column(Column::remainder().clip(true))
+}
+
+/// Room for the longest of these times.
+fn time_width(setup: &Setup, times: impl Iterator<Item = Time>) -> f32 {
+    times.map(|time| text_width(&setup.clock.describe(time), 12.0)).fold(50.0, f32::max) + 8.0
 }
 
 fn cell(ui: &mut Ui, text: impl Into<RichText>) -> egui::Response {
@@ -46,9 +55,10 @@ impl App {
                 if view.setup.is_some() { "Nothing more is due." } else { "Step shows who is due, and when." },
             );
         };
-        let headings = table(ui, "queue", &[96.0]).header(ROW, |mut row| {
-            ["Due", "Block"].iter().for_each(|title| _ = row.col(|ui| _ = cell(ui, RichText::new(*title).weak())))
-        });
+        let headings =
+            table(ui, "queue", &[time_width(setup, view.queue.iter().map(|due| due.1))]).header(ROW, |mut row| {
+                ["Due", "Block"].iter().for_each(|title| _ = row.col(|ui| _ = cell(ui, RichText::new(*title).weak())))
+            });
         headings.body(|body| {
             body.rows(ROW, view.queue.len(), |mut row| {
                 let (actor, time, settling) = view.queue[row.index()];
@@ -73,25 +83,28 @@ impl App {
             return fields::advice(ui, "Each transition is listed here. Press Step, Play or Run.");
         };
         let titles = ["Event", "Time", "", "Transition", "Received", "Sent", "State"];
-        let headings = table(ui, "trace", &[46.0, 80.0, 124.0, 62.0, 150.0, 130.0]).stick_to_bottom(true).header(
-            ROW + 2.0,
-            |mut row| {
-                for title in titles {
-                    row.col(|ui| {
-                        if !title.is_empty() {
-                            cell(ui, RichText::new(title).weak());
-                        } else if fields::named(
-                            ui.add(egui::TextEdit::singleline(&mut self.debugging.filter).hint_text("Block (filter)")),
-                            "Filter the trace",
-                        )
-                        .changed()
-                        {
-                            self.session.send(Command::Trace(self.debugging.filter.clone(), None));
-                        }
-                    });
-                }
-            },
-        );
+        let headings = table(
+            ui,
+            "trace",
+            &[46.0, time_width(setup, view.trace.iter().map(|entry| entry.time)), 124.0, 62.0, 150.0, 130.0],
+        )
+        .stick_to_bottom(true)
+        .header(ROW + 2.0, |mut row| {
+            for title in titles {
+                row.col(|ui| {
+                    if !title.is_empty() {
+                        cell(ui, RichText::new(title).weak());
+                    } else if fields::named(
+                        ui.add(egui::TextEdit::singleline(&mut self.debugging.filter).hint_text("Block (filter)")),
+                        "Filter the trace",
+                    )
+                    .changed()
+                    {
+                        self.session.send(Command::Trace(self.debugging.filter.clone(), None));
+                    }
+                });
+            }
+        });
         headings.body(|body| {
             body.rows(ROW, view.trace.len(), |mut row| {
                 let entry = &view.trace[row.index()];

@@ -27,19 +27,11 @@ fn socket(node: &Node, side: Side, port: usize) -> Xy {
 }
 
 fn blocks(svg: &mut Svg, plan: &Plan, owner: usize) -> [f32; 4] {
-    let Layout { nodes, wires } = Layout::new(plan, owner);
-    for (wire, from, to) in wires {
-        let (wire, from, to) = (&plan.wires[wire], &nodes[from], &nodes[to]);
-        let (start @ [x0, y0], end @ [x1, y1]) =
-            (socket(from, Side::Output, wire.from), socket(to, Side::Input, wire.to));
-        let path = match geometry::detour(start, end, (from.at[1] + from.size[1]).max(to.at[1] + to.size[1]))[..] {
-            [[_, y], _] => {
-                format!("M{x0},{y0} C{0},{y0} {0},{y} {x0},{y} H{x1} C{1},{y} {1},{y1} {x1},{y1}", x0 + 34.0, x1 - 34.0)
-            }
-            _ => format!("M{x0},{y0} C{0},{y0} {0},{y1} {x1},{y1}", (x0 + x1) / 2.0),
-        };
-        svg.shape(format!(r#"<path d="{path}" fill="none" stroke="{FAINT}" stroke-width="1.6"/>"#));
+    let layout = Layout::new(plan, owner);
+    for wire in &layout.wires {
+        svg.line(layout.line(plan, *wire, |node| node.at), &format!(r#"stroke="{FAINT}" stroke-width="1.6""#));
     }
+    let nodes = layout.nodes;
     for node in &nodes {
         let ([x, y], [width, height]) = (node.at, node.size);
         let (radius, fill) = match node.item {

@@ -182,9 +182,31 @@ pub fn bounds(rectangles: impl Iterator<Item = (Xy, Xy)>) -> [f32; 4] {
     sides.reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])]).unwrap_or_default()
 }
 
-/// The corners that a wire must go round. One that runs backwards passes under both its blocks.
-pub fn detour(from: Xy, to: Xy, lowest: f32) -> Vec<Xy> {
-    if to[0] >= from[0] + 10.0 { Vec::new() } else { vec![[from[0], lowest + 22.0], [to[0], lowest + 22.0]] }
+/// The point a share `t` of the way along a cubic Bézier curve.
+fn along(curve: [Xy; 4], t: f32) -> Xy {
+    let weights = [(1.0 - t).powi(3), 3.0 * t * (1.0 - t).powi(2), 3.0 * t * t * (1.0 - t), t.powi(3)];
+    [0, 1].map(|axis| curve.iter().zip(weights).map(|(point, weight)| point[axis] * weight).sum())
+}
+
+impl Layout {
+    /// The line of one of its wires, with each node's corner where `corner` says.
+    /// A wire that runs backwards passes under both its blocks, in one of several lanes.
+    pub fn line(&self, plan: &Plan, (wire, from, to): (usize, usize, usize), corner: impl Fn(&Node) -> Xy) -> Vec<Xy> {
+        let ends = [(from, Side::Output, plan.wires[wire].from), (to, Side::Input, plan.wires[wire].to)];
+        let [[x0, y0], [x1, y1]] = ends.map(|(node, side, port)| {
+            [0, 1].map(|axis| corner(&self.nodes[node])[axis] + self.nodes[node].socket(side, port)[axis])
+        });
+        let sampled = |curve: [Xy; 4]| (0..=24_u8).map(move |step| along(curve, f32::from(step) / 24.0));
+        if x1 >= x0 + 10.0 {
+            return sampled([[x0, y0], [x0.midpoint(x1), y0], [x0.midpoint(x1), y1], [x1, y1]]).collect();
+        }
+        let bottom = |node: usize| corner(&self.nodes[node])[1] + self.nodes[node].size[1];
+        let y = bottom(from).max(bottom(to)) + 12.0 + 6.0 * (wire % 3) as f32;
+        let [out, back] = [x0 + 34.0, x1 - 34.0];
+        sampled([[x0, y0], [out, y0], [out, y], [x0, y]])
+            .chain(sampled([[x1, y], [back, y], [back, y1], [x1, y1]]))
+            .collect()
+    }
 }
 
 /// The half width and half height of a state's bubble. Its position is its centre.
@@ -216,12 +238,7 @@ pub fn arrow_shape(chart: &Chart, index: usize) -> Option<ArrowShape> {
         let (normal, bow) = ([(b[1] - a[1]) / length, (a[0] - b[0]) / length], 28.0 + 52.0 * earlier);
         (normal, [0.3, 0.7].map(|share| [0, 1].map(|axis| a[axis] + (b[axis] - a[axis]) * share + normal[axis] * bow)))
     };
-    let at = |t: f32| {
-        let weights = [(1.0 - t).powi(3), 3.0 * t * (1.0 - t).powi(2), 3.0 * t * t * (1.0 - t), t.powi(3)];
-        [0, 1].map(|axis| {
-            [a, handles[0], handles[1], b].iter().zip(weights).map(|(point, weight)| point[axis] * weight).sum::<f32>()
-        })
-    };
+    let at = |t: f32| along([a, handles[0], handles[1], b], t);
     let outside = |point: &Xy, centre: Xy, phase: &Phase| {
         let [width, height] = bubble(phase);
         ((point[0] - centre[0]) / width).hypot((point[1] - centre[1]) / height) > 1.02
