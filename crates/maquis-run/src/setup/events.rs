@@ -34,18 +34,26 @@ pub(super) fn gather(
     events
 }
 
-/// Reads `time port value` lines. Commas, semicolons or tabs may separate them instead, as in `outputs.csv`.
+/// Reads `time port value` lines. Commas, semicolons or tabs may separate them instead, as in `outputs.csv`,
+/// and a header may give them another order.
 fn read(bytes: &[u8]) -> Result<Vec<TimedValue>, Problem> {
     let (text, _) = maquis_data::decode(bytes).map_err(|error| Problem::error(error.message))?;
-    let mut events = Vec::new();
+    let (mut events, mut order) = (Vec::new(), None);
     for (row, line) in text.lines().map(str::trim).zip(1..) {
-        let fields = fields(row);
-        let header = events.is_empty() && fields.get(1).is_some_and(|field| field.eq_ignore_ascii_case("port"));
+        let mut fields = fields(row);
+        let named =
+            ["time", "port", "value"].map(|name| fields.iter().position(|field| field.eq_ignore_ascii_case(name)));
+        // A spreadsheet's errors, such as #N/A, are no comments.
+        let comment = row.starts_with(['#', '%'])
+            && !["#N/A", "#VALUE!", "#DIV/0!", "#REF!", "#NUM!", "#NAME?"].iter().any(|error| row.starts_with(error));
+        if let [Some(time), Some(port), Some(value)] = named {
+            order = Some([time, port, value]);
+            continue;
+        } else if let Some(order) = order {
+            fields = order.map(|column| fields.get(column).cloned().unwrap_or_default()).into();
+        }
         match &fields[..] {
-            _ if header
-                || row.starts_with(['#', '%'])
-                || row.starts_with("sep=")
-                || fields.iter().all(String::is_empty) => {}
+            _ if comment || row.starts_with("sep=") || row.chars().all(|letter| ",; \t".contains(letter)) => {}
             [time, port, value, rest @ ..] if rest.iter().all(String::is_empty) => {
                 // Where semicolons separate, a comma in a number is its decimal mark.
                 let point = |text: &String| {

@@ -14,6 +14,10 @@ fn wires_and_columns_convert_units() {
     assert_eq!(desk.read("out/series.csv"), "time,date,o\n0,2020-02-28,0.25\n1,2020-02-29,0.009\n");
     desk.write("e.txt", "00:00:00:000 i 5\n12h i 20").expect(0, "run m.xml --events e.txt --out out");
     assert_eq!(desk.read("out/outputs.csv"), "time,port,value\n0,o,0.005\n0.5,o,0.02\n");
+    desk.write("e.csv", "value;note;port;time\n5;first;i;0\n20;;i;0,5")
+        .expect(0, "run m.xml --events e.csv --out again");
+    assert_eq!(desk.read("again/outputs.csv"), desk.read("out/outputs.csv"));
+    desk.write("e.csv", "#N/A,i,5").says(1, "run m.xml --events e.csv", &["line 1", "not a time"]);
 }
 
 #[test]
