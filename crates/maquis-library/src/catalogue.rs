@@ -28,10 +28,6 @@ pub struct Catalogue {
 }
 
 impl Entry {
-    pub fn is_built_in(&self) -> bool {
-        matches!(self.origin, Origin::BuiltIn(_))
-    }
-
     pub fn is_context(&self) -> bool {
         self.document.own_model().is_some_and(|model| matches!(model.body, Body::Context(_)))
     }

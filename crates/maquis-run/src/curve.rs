@@ -29,8 +29,6 @@ pub struct Curve {
     /// Where the values are not numbers: what 0, 1, 2… stand for.
     pub labels: Vec<Value>,
     pub points: Vec<Point>,
-    /// Some points have been dropped, to bound its memory.
-    pub thinned: bool,
 }
 
 /// The lowest and the highest of some points, in their order.
@@ -69,7 +67,7 @@ impl Curve {
             }
         };
         if self.points.len() == MAX_POINTS {
-            (self.points, self.thinned) = (self.points.chunks(4).flat_map(extremes).collect(), true);
+            self.points = self.points.chunks(4).flat_map(extremes).collect();
         }
         self.points.push(Point { step: run.steps(), time: run.now(), value });
     }

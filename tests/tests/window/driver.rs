@@ -89,6 +89,11 @@ impl Driver {
         self.settle();
     }
 
+    pub(crate) fn menu(&mut self, menu: &str, item: &str) {
+        self.click(menu);
+        self.tap(self.harness.get_by_label_contains(item).rect().center());
+    }
+
     pub(crate) fn wire(&mut self, from: &str, to: &str) {
         self.drag(&format!("Socket {from}"), self.at(&format!("Socket {to}")));
     }

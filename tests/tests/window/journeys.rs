@@ -1,6 +1,7 @@
 //! What users come to do.
 
 use egui::{Key, Modifiers, pos2, vec2};
+use egui_kittest::kittest::Queryable;
 
 use crate::driver::Driver;
 
@@ -106,12 +107,15 @@ fn bad_input_leaves_the_work_as_it_is() {
 }
 
 #[test]
-fn stopping_on_a_condition_and_stepping_back() {
+fn stopping_on_a_condition_asking_why_and_stepping_back() {
     let mut user = Driver::new(Some("teaching/leaky-pond"));
     user.click("Breakpoints and watches");
     user.fill("Stop when field", "pond.level < 0");
     user.click("Run the model");
     assert!(user.sees("Stopped by pond.level < 0 at 2012-08-19 12:00:00, event 532"));
+    user.click("Queue and trace");
+    user.click("pumped = 25");
+    assert!(user.sees("pump sent drawn = 25") && user.sees("farm sent output = 25, on a timer"));
     user.click("Back");
     assert!(user.sees("Paused at 2012-08-19 12:00:00, event 531"));
 }
@@ -168,4 +172,64 @@ fn setting_a_priority_and_reusing_a_saved_state() {
     user.click("Step");
     let pack: f64 = user.text_of("State: pack field").parse().unwrap();
     assert!(pack > 40.0, "a week of snow in January 2012 left {pack} mm");
+}
+
+#[test]
+fn an_endless_loop_is_named_and_the_window_goes_on() {
+    let mut user = Driver::new(None);
+    user.click("New model");
+    user.click("New block");
+    user.fill("block advance", "while true { }; 1");
+    user.click("Step");
+    assert!(user.sees("may never end") && user.sees("block block, in advance"));
+    user.fill("block advance", "never");
+    user.click("Step");
+    assert!(user.sees("Finished at 0 d"));
+}
+
+#[test]
+fn changing_a_paused_run_and_exporting_it() {
+    let mut user = Driver::new(None);
+    user.click("New model");
+    user.drag("general/generator", pos2(360.0, 170.0));
+    user.fill("count field", "4");
+    (0..2).for_each(|_| user.click("Step"));
+    user.fill("value field", "7");
+    user.fill("Per second", "100 d");
+    for (item, name, holds) in [
+        ("Export the plots…", "plots.csv", "time,generator.output\n0,1\n1,1\n2,7\n3,7\n"),
+        ("Export the trace…", "trace.csv", "3,4,generator,internal,,output = 7"),
+        ("Export the diagram…", "diagram.svg", ">generator</text>"),
+        ("Export with all it needs…", "all.xml", "<kept name=\"general/generator\">"),
+    ] {
+        user.menu("File", item);
+        user.fill("Path", &user.file(name));
+        assert!(std::fs::read_to_string(user.file(name)).unwrap().contains(holds), "{name}");
+    }
+}
+
+#[test]
+fn swapping_and_pasting_blocks() {
+    let mut user = Driver::new(Some("hydrology/catchment"));
+    user.click("Block runoff");
+    user.click("Model list");
+    let choice = user
+        .harness
+        .get_all_by_label("hydrology/bucket")
+        .map(|node| node.rect().center())
+        .max_by(|a, b| a.x.total_cmp(&b.x));
+    user.tap(choice.unwrap());
+    user.click("Run the model");
+    assert!(user.sees("Finished at 2015-12-31") && user.sees("residence"));
+
+    user.harness.input_mut().events.push(egui::Event::Copy);
+    user.harness.step();
+    let copied = user.harness.output().platform_output.commands.iter().find_map(|command| match command {
+        egui::OutputCommand::CopyText(text) => Some(text.clone()),
+        _ => None,
+    });
+    user.harness.event(egui::Event::Paste(copied.unwrap()));
+    user.settle();
+    assert_eq!(user.diagram().blocks[2].name, "runoff_2");
+    assert_eq!(user.diagram().blocks[2].source, user.diagram().blocks[1].source);
 }

@@ -8,7 +8,7 @@ use maquis_model::{Problem, Side};
 use super::{Debugger, Filter};
 use crate::Setup;
 use crate::display::short_value;
-use crate::trace::{Actor, Entry};
+use crate::trace::Entry;
 
 /// A chain is cut after this many events.
 const MAX_LINKS: usize = 120;
@@ -58,15 +58,6 @@ impl Link {
             setup.actor_name(setup.actor(entry.component)),
             deeds.as_deref().unwrap_or("changed state")
         )
-    }
-
-    /// The port of the plan behind each value that it received.
-    pub fn sources<'a>(&'a self, setup: &'a Setup) -> impl Iterator<Item = usize> + 'a {
-        self.entry.inputs.iter().filter_map(|arrival| match setup.actor(arrival.from.0) {
-            Actor::Instance(instance) => setup.plan.ports_of(instance, Side::Output).nth(arrival.from.1),
-            Actor::Feed(port) => Some(port),
-            Actor::User => None,
-        })
     }
 }
 
