@@ -2,8 +2,9 @@
   <about>
     Adds its inputs, and answers once at each time that any arrives.
 
-    It keeps the last value of each input, 0 until one arrives. Values that arrive on one input
-    at the same time are added too, so many wires can end on one. All are converted to one unit.
+    It keeps the last value of each input, 0 until one arrives. All are converted to one unit.
+    Values that arrive on one input at the same time are added too, so wires that always send
+    together can share an input. Give a wire that sends at other times an input of its own.
   </about>
   <input name="a">First term</input>
   <input name="b" like="a" optional="true">Second term</input>

@@ -26,7 +26,8 @@ impl TimeUnit {
 
     pub fn parse(text: &str) -> Result<Self, String> {
         let (count, unit) = split_quantity(text).unwrap_or((1.0, text));
-        let seconds = Unit::parse(unit).ok().and_then(|unit| unit.conversion_to(&Unit::second()).ok());
+        let seconds =
+            Unit::parse(unit).ok().filter(Unit::is_known).and_then(|unit| unit.conversion_to(&Unit::second()).ok());
         match seconds.map(|seconds| (seconds.scale * count * 1e9).round()) {
             Some(nanoseconds) if (1.0..1e27).contains(&nanoseconds) => {
                 Ok(Self { name: text.trim().into(), nanoseconds: nanoseconds as u128 })

@@ -91,8 +91,10 @@ impl Pattern {
     /// Data, even if its key is misspelt. Such a row is reported later, and never dropped.
     fn resembles(&self, row: Row) -> bool {
         let key = row.cell(self.key);
-        let misspelt =
-            key.starts_with(|letter: char| letter.is_ascii_digit()) && row.length > 1 && self.has_numbers(row);
+        let blank = !key.is_empty() && kind_of(key) == Kind::Gap;
+        let misspelt = (blank || key.starts_with(|letter: char| letter.is_ascii_digit()))
+            && row.length > 1
+            && self.has_numbers(row);
         let dated = self.kinds[self.key] == Kind::Date;
         !row.comment && !is_ruler(row) && (misspelt || self.has_key(row) && (dated || row.length == self.length))
     }
@@ -123,7 +125,9 @@ fn is_units(row: Row) -> bool {
             || WORDS.split(' ').any(|word| word == cell)
     };
     let filled = row.cells().filter(|cell| !cell.is_empty());
-    filled.clone().filter(|cell| unit(cell)).count() * 2 >= filled.count()
+    // A row with a gap for its time and numbers beside it is data.
+    !(row.width() > 1 && (1..row.width()).all(|column| numbers::could_be_number(row.cell(column))))
+        && filled.clone().filter(|cell| unit(cell)).count() * 2 >= filled.count()
 }
 
 /// The header and the row of units among the rows above the data.

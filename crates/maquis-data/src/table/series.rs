@@ -72,7 +72,7 @@ impl Moment {
 
 impl Table {
     pub fn timeline(&self) -> Result<Timeline, DataError> {
-        let no_time = || DataError::new("the table has no column of dates or times; add one named `date` or `time`");
+        let no_time = || DataError::new("the table needs a column of dates, or one of plain numbers named `time`");
         let (moments, kind): (Vec<_>, fn(f64) -> Step) = match &self.time {
             TimeAxis::Dates(dates) => {
                 let same_day = dates.iter().all(|date| date.day() == dates[0].day() && date.time() == dates[0].time());

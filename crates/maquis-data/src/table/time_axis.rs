@@ -187,6 +187,14 @@ fn from_serial_numbers(layout: &Layout) -> Option<Dated> {
 /// Adds the time from a column like `14:30`, or from columns of hours and minutes.
 fn with_time_of_day(layout: &Layout, (mut dates, mut used): Dated) -> Result<Dated, DataError> {
     let next = used.iter().max().map_or(0, |last| last + 1);
+    // Under the name `time`, four digits are hours and minutes.
+    let bare = layout.names.get(next).is_some_and(|name| is_named(name, "time hhmm"));
+    let time_of_day = |cell: &str| match cell.split_at_checked(2) {
+        Some((hours, minutes)) if bare && minutes.len() == 2 && !cell.contains(':') => {
+            time_of_day(&format!("{hours}:{minutes}"))
+        }
+        _ => time_of_day(cell),
+    };
     let clock = Some(next).filter(|&next| time_of_day(layout.rows[0].cell(next)).is_some());
     let hour = named(layout, HOUR).filter(|_| clock.is_none());
     let minute = hour

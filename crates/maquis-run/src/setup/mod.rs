@@ -109,7 +109,8 @@ impl Setup {
 
         let leaving = plan.leaving();
         for series in &mut series {
-            problems.keep(series.adopt_unit(&mut plan, &leaving));
+            let doubt = problems.keep(series.adopt_unit(&mut plan, &leaving, &clock));
+            problems.0.extend(doubt.flatten());
         }
         problems.0.extend(plan.resolve_wires().0);
         let mut feeds = Vec::new();
@@ -135,6 +136,7 @@ impl Setup {
     /// A warning for each input of the top model that nothing feeds.
     pub fn unfed_inputs(&self) -> Vec<Problem> {
         let unfed = self.plan.ports_of(0, Side::Input).filter(|port| self.feeds.iter().all(|feed| feed.port != *port));
+        let unfed = unfed.filter(|port| !self.plan.declared(*port).optional);
         let warn = |name: &String| {
             let help = format!("Bind it to a column of a file, in its properties or with --input {name}=FILE:COLUMN.");
             Problem::warning(format!("nothing feeds the input `{name}`")).help(help).in_file(&self.plan.origin)

@@ -7,7 +7,7 @@ use jiff::civil::DateTime;
 use maquis_data::table::{self, Cells, Column, Moment, Step, Table, TimeAxis, Timeline};
 use maquis_data::{DataError, Remedy};
 use maquis_kernel::{Conversion, Time, Value};
-use maquis_lang::units::Unit;
+use maquis_lang::units::{Unit, split_quantity};
 use maquis_lang::{Clock, TimeUnit, did_you_mean};
 use maquis_library::Origin;
 use maquis_model::{Body, End, Gaps, Line, Problem, Problems, Reading, Side};
@@ -35,6 +35,17 @@ pub fn read_table(origin: &Origin, options: &table::Options, plan: Option<&Plan>
     let attached = if let Origin::Attached(name) = origin { plan.and_then(|plan| plan.attachment(name)) } else { None };
     let bytes = attached.map_or_else(|| origin.read(table::MAX_BYTES), |bytes| Ok(bytes.to_vec()))?;
     Ok((Table::read(&bytes, options).map_err(|error| data_problem(error, origin))?, digest(&bytes)))
+}
+
+/// The unit that a header means: perhaps in capitals, or with a factor such as `0.1 mm`.
+fn header_unit(text: &str) -> Option<Unit> {
+    let known = |text: &str| Unit::parse(text).ok().filter(Unit::is_known);
+    match split_quantity(text) {
+        Some((factor, unit)) if factor < 1.0 && (1.0 / factor).fract() == 0.0 => {
+            known(&format!("({unit})/{}", 1.0 / factor))
+        }
+        _ => known(text).or_else(|| known(&text.to_lowercase())),
+    }
 }
 
 /// A port that wants a column.
@@ -156,8 +167,13 @@ impl Series {
                 .in_file(&request.file)
         })?;
         let timeline = table.timeline().map_err(|error| data_problem(error, &request.file))?;
-        let time_units = if let TimeAxis::Column(time) = table.time { &table.columns[time].units[..] } else { &[] };
-        let time_unit = time_units.iter().find_map(|unit| TimeUnit::parse(unit).ok());
+        let time = if let TimeAxis::Column(time) = table.time { Some(&table.columns[time]) } else { None };
+        // The unit may be in brackets, or be the name or its ending: `time (h)`, `hours`, `time_s`.
+        let ending = |time: &Column| {
+            time.name.rsplit(['_', ' ']).next().filter(|word| word.len() > 1 || *word != time.name).map(String::from)
+        };
+        let mut stated = time.into_iter().flat_map(|time| time.units.iter().cloned().chain(ending(time)));
+        let time_unit = stated.find_map(|unit| TimeUnit::parse(&unit.to_lowercase()).ok());
         Ok(Self {
             column: column.clone(),
             lines: table.lines.clone(),
@@ -176,17 +192,44 @@ impl Series {
     }
 
     /// Works out how the column's numbers become the port's, and tells the port its unit if it has none.
-    pub(super) fn adopt_unit(&mut self, plan: &mut Plan, leaving: &[Vec<usize>]) -> Result<(), Problem> {
+    /// Gives a warning if the header states a unit that is not understood.
+    pub(super) fn adopt_unit(
+        &mut self,
+        plan: &mut Plan,
+        leaving: &[Vec<usize>],
+        clock: &Clock,
+    ) -> Result<Option<Problem>, Problem> {
         let stated = match self.request.reading.unit.as_str() {
-            "" => self.column.units.iter().filter_map(|unit| Unit::parse(unit).ok()).find(Unit::is_known),
+            "" => self.column.units.iter().find_map(|unit| header_unit(unit)),
             text => Some(Unit::parse(text).map_err(|why| self.request.locate(Problem::error(why)))?),
         };
-        let (Some(stated), port) = (stated, self.request.port) else { return Ok(()) };
-        let wanted = plan.wanted_unit(port, leaving).unwrap_or_else(|| stated.clone());
+        let port = self.request.port;
+        let wanted = plan.wanted_unit(port, leaving);
+        let Some(stated) = stated else {
+            let unknown = self.column.units.first().zip(wanted).filter(|(unit, wanted)| **unit != wanted.to_string());
+            return Ok(unknown.map(|(unit, wanted)| {
+                let help = format!(
+                    "If that is wrong, state the unit with --unit {}=UNIT (“Unit” in the window).",
+                    plan.port_path(port)
+                );
+                self.request.locate(
+                    Problem::warning(format!("`{unit}` is no known unit, so {self} is taken to be in {wanted}"))
+                        .help(help),
+                )
+            }));
+        };
+        let wanted = wanted.unwrap_or_else(|| stated.clone());
         // Daily rain in mm is rain in mm a day.
         let as_rate = || {
-            let Some(Step::Seconds(seconds)) = self.timeline.step else { return None };
-            Unit::parse(&format!("({stated})/({seconds} s)")).ok()?.conversion_to(&wanted).ok()
+            let seconds = match self.timeline.step? {
+                Step::Seconds(seconds) => seconds,
+                Step::Number(step) => {
+                    step * self.time_unit.as_ref().unwrap_or(clock.unit()).ratio(&TimeUnit::parse("s").ok()?)
+                }
+                Step::Months(_) => return None,
+            };
+            let conversion = Unit::parse(&format!("({stated})/s")).ok()?.conversion_to(&wanted).ok()?;
+            Some(Conversion { scale: conversion.scale / seconds, ..conversion })
         };
         self.conversion = stated.conversion_to(&wanted).or_else(|why| as_rate().ok_or(why)).map_err(|why| {
             let name = plan.port_path(port);
@@ -195,7 +238,7 @@ impl Series {
             self.request.locate(Problem::error(format!("{self} cannot feed `{name}`: {why}")).help(help))
         })?;
         plan.ports[port].unit = Some(wanted);
-        Ok(())
+        Ok(None)
     }
 
     fn value(&self, row: usize) -> Option<Value> {
@@ -268,7 +311,7 @@ impl Series {
                 self.column.name,
                 if moments[*first].1.is_none() { ", which has no row" } else { "" }
             );
-            let done = fill(&mut values, moments, self.request.reading.gaps).ok_or_else(|| {
+            let done = fill(&mut values, moments, self.request.reading.gaps, self.conversion).ok_or_else(|| {
                 let help = "Choose what to do with --gaps=hold, interpolate, skip or a number (“Gaps” in the window).";
                 self.at_row(Problem::error(&found).hint(help), next_row)
             })?;
@@ -309,7 +352,12 @@ impl Series {
 }
 
 /// Fills gaps, and says how. Gives `None` if they are not to be passed over.
-fn fill(values: &mut [Option<Value>], moments: &[(Moment, Option<usize>)], gaps: Gaps) -> Option<String> {
+fn fill(
+    values: &mut [Option<Value>],
+    moments: &[(Moment, Option<usize>)],
+    gaps: Gaps,
+    conversion: Conversion,
+) -> Option<String> {
     let known: Vec<_> = (0..values.len()).filter(|index| values[*index].is_some()).collect();
     let distance = |from: usize, to: usize| match (moments[from].0, moments[to].0) {
         (Moment::Date(from), Moment::Date(to)) => to.duration_since(from).as_secs_f64(),
@@ -330,7 +378,7 @@ fn fill(values: &mut [Option<Value>], moments: &[(Moment, Option<usize>)], gaps:
             Gaps::Stop | Gaps::Skip => None,
             Gaps::Hold => nearest(),
             Gaps::Interpolate => between().or_else(nearest),
-            Gaps::Fill(number) => Some(number.into()),
+            Gaps::Fill(number) => Some(conversion.apply(number).into()),
         };
     }
     match gaps {
@@ -338,7 +386,7 @@ fn fill(values: &mut [Option<Value>], moments: &[(Moment, Option<usize>)], gaps:
         Gaps::Skip => Some("nothing is sent there".into()),
         Gaps::Hold => Some("the value before is held".into()),
         Gaps::Interpolate => Some("values are interpolated".into()),
-        Gaps::Fill(number) => Some(format!("{number} is sent there")),
+        Gaps::Fill(number) => Some(format!("it is read as {number}")),
     }
 }
 

@@ -102,3 +102,29 @@ fn debugging_inspecting_and_drawing() {
     desk.expect(0, "convert hydrology/gr4j d.svg");
     assert!(desk.read("d.svg").contains(">production</text>"));
 }
+
+#[test]
+fn units_and_times_in_headers_are_understood_or_doubted() {
+    let desk = Desk::new();
+    desk.write("m.xml", &converter());
+    for (table, last_row) in [
+        ("time,r (Inches)\n0,1\n1,10", "1,0.254"),
+        ("time,r (0.1 mm)\n0,1\n1,5000", "1,0.5"),
+        ("hours,r\n0,1\n6,2000", "0.25,2"),
+        ("time_s,r\n0,1\n43200,2000", "0.5,2"),
+        ("date,time,r\n2020-01-01,0000,1\n2020-01-01,0600,2000", "0.25,2020-01-01T06:00:00,2"),
+        ("time,r (cm)\n0,1\n1,NA", "1,0.5"),
+    ] {
+        desk.write("t.csv", table).expect(0, "run m.xml --input i=t.csv:r --gaps 50 --out out");
+        assert_eq!(desk.read("out/series.csv").lines().last(), Some(last_row), "{table}");
+    }
+    desk.write("t.csv", "time,r (spans)\n0,1\n1,2").says(
+        0,
+        "run m.xml --input i=t.csv:r",
+        &["`spans` is no known unit"],
+    );
+    desk.write("t.csv", "time,r\nNA,1\n1,2\n2,3").says(1, "run m.xml --input i=t.csv:r", &["line 2", "no time"]);
+    desk.write("m.xml", &converter().replace("\"mm\"", "\"mm/d\"").replace("unit=\"m\"", "unit=\"mm/d\""));
+    desk.write("t.csv", "time (h),r (mm)\n0,1\n1,2").expect(0, "run m.xml --input i=t.csv:r --out out");
+    assert!(desk.read("out/series.csv").ends_with(",48\n"));
+}
