@@ -168,13 +168,13 @@ impl Worker {
     fn obey(&mut self, command: Command) -> Result<(), Problem> {
         let reply = match command {
             Command::Load(source) => {
-                let paths = Plan::new(&source.0, &source.1, &source.2).recorded();
                 if let (Some(running), Some(before)) = (&mut self.running, &self.source) {
                     // Saving elsewhere rewrites paths, which is no change to the run.
                     maquis_library::rebase(running, &before.1, &source.1);
                 }
-                self.source = Some(source);
-                return self.debugger.as_mut().map_or(Ok(()), |debugger| debugger.plot(&paths));
+                let (document, origin, library) = &**self.source.insert(source);
+                let follow = |debugger: &mut Debugger| debugger.plot(&Plan::new(document, origin, library).recorded());
+                return self.debugger.as_mut().map_or(Ok(()), follow);
             }
             Command::Reset(forget) => {
                 self.shared.interrupt.store(false, Ordering::Relaxed);

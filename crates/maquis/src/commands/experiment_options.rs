@@ -120,9 +120,9 @@ impl ExperimentOptions {
         self.amend(&mut loaded.document.experiment, &loaded.origin)?;
         let mut plan = Plan::new(&loaded.document, &loaded.origin, library);
         if !self.record.is_empty() {
-            let mut records = plan.recorded();
-            records.extend(self.record.iter().filter(|path| !plan.recorded().contains(path)).cloned());
-            plan.document.experiment.records = records;
+            let usual = plan.recorded();
+            let added = self.record.iter().filter(|path| !usual.contains(path));
+            plan.document.experiment.records = usual.iter().chain(added).cloned().collect();
         }
         let setup =
             Setup::new(plan, &Extras { events: self.events.clone(), threads: self.threads.unwrap_or(0).into() })?;
