@@ -10,6 +10,7 @@ use maquis_model::{Body, Document, Problem};
 use maquis_run::session::{Command, Reply, Session, Status, View};
 use maquis_run::training::Training;
 
+use crate::appearance::Appearance;
 use crate::autosave::Autosave;
 use crate::bench::Bench;
 use crate::canvas::Canvas;
@@ -21,7 +22,7 @@ use crate::gallery::Previews;
 use crate::properties::Tables;
 use crate::space::Sight;
 use crate::work::Work;
-use crate::{fields, theme};
+use crate::{fields, keyboard, theme};
 
 #[derive(Clone, Copy, Debug)]
 enum Pane {
@@ -106,16 +107,19 @@ pub struct App {
     /// How the panes stand around a diagram, one that has a map, and a model that is on a map.
     panes: [Option<Tree<Pane>>; 3],
     arranged: usize,
+    appearance: Appearance,
     title: String,
 }
 
 impl App {
     pub fn new(context: &egui::Context, library: Library, document: Option<Loaded>) -> std::io::Result<Self> {
         theme::install(context);
+        keyboard::install(context);
         let waker = context.clone();
         let autosave = Autosave::new(&library);
         document.iter().filter_map(|loaded| loaded.origin.path()).for_each(|path| library.remember(path));
         Ok(Self {
+            appearance: Appearance::restore(context, &library),
             previews: Previews::default(),
             recent: library.recent(),
             dialog: Dialog::recover(&autosave),
@@ -165,7 +169,11 @@ impl App {
 
     /// Whether the run is going, or any work is still to be done.
     pub fn is_busy(&self) -> bool {
-        self.session.is_busy() || self.sight.is_busy() || self.tables.is_busy() || self.experiments.is_busy()
+        self.session.is_busy()
+            || self.previews.is_busy()
+            || self.sight.is_busy()
+            || self.tables.is_busy()
+            || self.experiments.is_busy()
     }
 
     pub(crate) fn load(&mut self, loaded: Loaded) {
@@ -247,6 +255,7 @@ impl App {
 
     fn status_bar(&mut self, ui: &mut Ui) {
         match &self.notice {
+            _ if keyboard::is_steering(ui.ctx()) => _ = ui.label(keyboard::STEERING),
             Some(Err(problem)) => fields::problem(ui, problem),
             Some(Ok(said)) => _ = ui.label(said),
             None => _ = ui.weak(hint(&self.work.plan.instances[self.work.here()].model.body)),
@@ -267,8 +276,10 @@ impl App {
         self.listen();
         self.refresh();
         self.shortcuts(ui);
+        keyboard::panel(ui);
         Panel::top("menu").show(ui, |ui| self.menu(ui));
         if self.in_gallery {
+            keyboard::panel(ui);
             CentralPanel::default().show(ui, |ui| self.gallery(ui));
         } else if self.experiments.open {
             self.ask_for_consent(ui);
@@ -277,13 +288,16 @@ impl App {
             self.ask_for_consent(ui);
             self.follow_space();
             Panel::bottom("status").show(ui, |ui| self.status_bar(ui));
+            keyboard::panel(ui);
             Panel::right("properties").default_size(310.0).size_range(270.0..=640.0).show(ui, |ui| self.properties(ui));
             self.refresh();
+            keyboard::panel(ui);
             Panel::bottom("debugger")
                 .resizable(true)
                 .default_size(200.0)
                 .size_range(110.0..=520.0)
                 .show(ui, |ui| self.debugger(ui));
+            keyboard::panel(ui);
             Panel::left("library").default_size(200.0).size_range(170.0..=360.0).show(ui, |ui| self.library_tree(ui));
             self.refresh();
 
@@ -301,6 +315,7 @@ impl App {
         }
         self.dialogs(ui);
         self.autosave(ui.ctx());
+        self.appearance.keep(ui.ctx(), &self.library);
         let title = format!("{}{} — Maquis", self.work.title(), if self.work.is_changed() { " (changed)" } else { "" });
         if title != self.title {
             ui.ctx().send_viewport_cmd(egui::ViewportCommand::Title(title.clone()));
@@ -324,6 +339,7 @@ impl Behavior<Pane> for App {
     fn pane_ui(&mut self, ui: &mut Ui, _: TileId, pane: &mut Pane) -> UiResponse {
         self.refresh();
         self.follow_space();
+        keyboard::panel(ui);
         match pane {
             Pane::Tests => self.test_bench(ui),
             Pane::Diagram => self.diagram(ui),

@@ -108,6 +108,11 @@ pub(crate) fn shown(ui: &mut Ui, what: &str, count: usize) -> usize {
     if all { count } else { USUAL }
 }
 
+/// Fills the room that is left, and scrolls. Its position is kept for each `subject`.
+pub(crate) fn scrolled<R>(ui: &mut Ui, subject: impl egui::AsIdSalt, contents: impl FnOnce(&mut Ui) -> R) -> R {
+    crate::keyboard::scrolled(ui, egui::ScrollArea::vertical().id_salt(subject).auto_shrink(false), contents)
+}
+
 pub(crate) fn section(ui: &mut Ui, title: &str) {
     ui.add_space(9.0);
     ui.label(RichText::new(title.to_uppercase()).font(theme::strong(10.5)).color(palette(ui).faint));

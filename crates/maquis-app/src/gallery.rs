@@ -1,15 +1,16 @@
-//! The first screen: the library's experiments, each with a picture of its diagram or its cells.
+//! The first screen: the library's experiments, each with a picture of its map, or of its diagram and its results.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use egui::{FontId, Rect, RichText, Sense, Stroke, StrokeKind, TextureHandle, Ui, pos2, vec2};
+use egui::{Align2, FontId, Rect, RichText, Sense, Stroke, StrokeKind, TextureHandle, Ui, pos2, vec2};
 use maquis_library::{Entry, Library};
+use maquis_model::Model;
 use maquis_model::equations::layout::Sheet;
 use maquis_run::Plan;
-use maquis_run::cells::glimpse;
 use maquis_run::pictures::geometry::{Layout, bounds};
-use maquis_run::pictures::map::{Cut, Stack};
+use maquis_run::pictures::glimpse::{Glimpse, glimpse};
+use maquis_run::pictures::map::Cut;
 
 use crate::background::Background;
 
@@ -19,38 +20,56 @@ use crate::theme::{self, icon, palette};
 use crate::work::Work;
 use crate::{App, fields};
 
+/// What a run has shown of a library model.
+enum Sight {
+    Map(TextureHandle),
+    Curves(Vec<Vec<Vec<[f32; 2]>>>),
+    Nothing,
+}
+
 /// What a picture of a library model is drawn from.
 struct Preview {
     plan: Arc<Plan>,
-    /// Its cells a little way into its run, if it has any; once that is known.
-    cells: Option<Option<TextureHandle>>,
+    /// Once it is known.
+    sight: Option<Sight>,
 }
 
 /// The pictures of library models, by name. Those in view are run one at a time.
 #[derive(Default)]
 pub(crate) struct Previews {
     known: HashMap<String, Preview>,
-    painter: Background<String, (String, Option<TextureHandle>)>,
+    painter: Background<String, (String, Sight)>,
 }
 
 impl Previews {
+    pub(crate) fn is_busy(&self) -> bool {
+        self.painter.is_busy()
+    }
+
     fn of(&mut self, entry: &Entry, library: &Library, context: &egui::Context) -> &Preview {
         self.painter.collect(context);
-        if let Some((name, picture)) = self.painter.take() {
-            self.known.entry(name).and_modify(|preview| preview.cells = Some(picture));
+        if let Some((name, sight)) = self.painter.take() {
+            self.known.entry(name).and_modify(|preview| preview.sight = Some(sight));
         }
         let preview = self.known.entry(entry.name.clone()).or_insert_with(|| {
             let plan = Plan::new(&entry.document, &entry.origin, library);
-            Preview {
-                cells: plan.instances.iter().all(|block| block.stage.is_none()).then_some(None),
-                plan: plan.into(),
-            }
+            // No program is started for a picture, whatever the user has agreed to.
+            let runs = plan.programs(|_| true).is_empty()
+                && (entry.document.is_experiment() || plan.instances.iter().any(|block| block.stage.is_some()));
+            Preview { sight: (!runs).then_some(Sight::Nothing), plan: plan.into() }
         });
-        if preview.cells.is_none() {
+        if preview.sight.is_none() {
             let (name, plan, screen) = (entry.name.clone(), preview.plan.clone(), context.clone());
             self.painter.want(context, name.clone(), move || {
-                let paint = |stack: Stack| stack.paint(Cut::whole(&stack.stage, [528.0, 216.0]), true);
-                (name, glimpse((*plan).clone()).map(|stack| crate::space::texture(&screen, &paint(stack))))
+                let sight = match glimpse((*plan).clone()) {
+                    Some(Glimpse::Map(stack)) => {
+                        let picture = stack.paint(Cut::whole(&stack.stage, [528.0, 216.0]), true);
+                        Sight::Map(crate::space::texture(&screen, &picture))
+                    }
+                    Some(Glimpse::Curves(curves)) => Sight::Curves(curves),
+                    None => Sight::Nothing,
+                };
+                (name, sight)
             });
             context.request_repaint_after_secs(0.1);
         }
@@ -61,7 +80,7 @@ impl Previews {
 impl App {
     pub(crate) fn gallery(&mut self, ui: &mut Ui) {
         let page = egui::Frame::NONE.inner_margin(egui::Margin::symmetric(44, 28));
-        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        fields::scrolled(ui, (), |ui| {
             page.show(ui, |ui| {
                 ui.label(RichText::new("Maquis").font(theme::strong(32.0)).color(palette(ui).accent));
                 ui.label(
@@ -104,13 +123,18 @@ impl App {
         if !ui.is_rect_visible(area) {
             return;
         }
-        let Preview { plan, cells } = self.previews.of(entry, &self.library, ui.ctx());
-        match cells.as_ref().and_then(Option::as_ref) {
-            Some(picture) => {
+        let Preview { plan, sight } = self.previews.of(entry, &self.library, ui.ctx());
+        match sight {
+            Some(Sight::Map(picture)) => {
                 let size = picture.size_vec2() * (area.size() / picture.size_vec2()).min_elem();
                 egui::Image::new(picture).paint_at(ui, Rect::from_center_size(area.center(), size));
             }
-            None => thumbnail(ui, plan, area),
+            Some(Sight::Curves(curves)) => {
+                let (drawing, plot) = area.split_left_right_at_fraction(0.5);
+                thumbnail(ui, plan, drawing.shrink2(vec2(3.0, 0.0)));
+                paint_curves(ui, curves, plot.shrink2(vec2(0.0, 10.0)).with_min_x(plot.left() + 10.0));
+            }
+            _ => thumbnail(ui, plan, area),
         }
     }
 
@@ -135,13 +159,43 @@ impl App {
     }
 }
 
+fn paint_curves(ui: &Ui, curves: &[Vec<Vec<[f32; 2]>>], area: Rect) {
+    let axes = vec![area.left_top(), area.left_bottom(), area.right_bottom()];
+    ui.painter().line(axes, Stroke::new(1.0, palette(ui).rule));
+    for (position, lines) in curves.iter().enumerate().rev() {
+        for line in lines {
+            let points = line.iter().map(|[x, y]| area.shrink(2.0).lerp_inside(vec2(*x, 1.0 - y)));
+            ui.painter().line(points.collect(), Stroke::new(1.2, crate::graph::colour(position)));
+        }
+    }
+}
+
+/// A model with nothing inside it to draw: a block, with its parameters and ports.
+fn paint_block(ui: &Ui, model: &Model, area: Rect) {
+    let (colours, painter) = (palette(ui), ui.painter());
+    let rect = Rect::from_center_size(area.center(), vec2(area.width().min(170.0) - 12.0, area.height() - 14.0));
+    painter.rect(rect, 7, colours.tint, Stroke::new(1.0, colours.accent), StrokeKind::Inside);
+    let (sign, font) = (theme::icon_of(model), FontId::proportional(20.0));
+    painter.text(rect.center_top() + vec2(0.0, 16.0), Align2::CENTER_CENTER, sign, font, colours.accent);
+    let inputs = model.inputs.iter().map(|port| &port.name).chain(model.parameters.iter().map(|each| &each.name));
+    let outputs = model.outputs.iter().map(|port| &port.name).collect();
+    for (names, x, inward, anchor) in [
+        (inputs.collect::<Vec<_>>(), rect.left(), 8.0, Align2::LEFT_CENTER),
+        (outputs, rect.right(), -8.0, Align2::RIGHT_CENTER),
+    ] {
+        for (name, row) in names.into_iter().zip(0..4_u8) {
+            let at = pos2(x, rect.top() + 38.0 + 15.0 * f32::from(row));
+            painter.circle_filled(at, 3.0, colours.accent);
+            painter.text(at + vec2(inward, 0.0), anchor, name, FontId::proportional(10.0), colours.ink);
+        }
+    }
+}
+
 fn thumbnail(ui: &Ui, plan: &Plan, area: Rect) {
     let (layout, colours) = (Layout::new(plan, 0), palette(ui));
     let sheet = plan.top().model.equations().map(Sheet::new);
     if layout.nodes.is_empty() && sheet.is_none() {
-        let icon = theme::icon_of(&plan.top().model);
-        ui.painter().text(area.center(), egui::Align2::CENTER_CENTER, icon, FontId::proportional(56.0), colours.accent);
-        return;
+        return paint_block(ui, &plan.top().model, area);
     }
     let [left, top, right, bottom] =
         sheet.as_ref().map_or_else(|| bounds(layout.nodes.iter().map(|node| (node.at, node.size))), Sheet::bounds);
@@ -175,9 +229,9 @@ fn thumbnail(ui: &Ui, plan: &Plan, area: Rect) {
         if let Some(instance) = node.instance {
             ui.painter().text(
                 rect.center(),
-                egui::Align2::CENTER_CENTER,
+                Align2::CENTER_CENTER,
                 theme::icon_of(&plan.instances[instance].model),
-                FontId::proportional(14.0),
+                FontId::proportional((0.8 * rect.height()).min(14.0)),
                 colours.accent,
             );
         }

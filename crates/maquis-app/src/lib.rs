@@ -4,6 +4,7 @@
 //! thread of a [`Session`](maquis_run::session::Session).
 
 mod app;
+mod appearance;
 mod autosave;
 mod background;
 mod bench;
@@ -15,6 +16,7 @@ mod experiments;
 mod fields;
 mod gallery;
 mod graph;
+mod keyboard;
 mod library_tree;
 mod menu;
 mod plots;

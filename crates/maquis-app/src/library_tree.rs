@@ -18,7 +18,7 @@ impl App {
             .hint_text(format!("{} Name, port or unit", icon::MAGNIFYING_GLASS));
         fields::named(ui.add(search.desired_width(f32::INFINITY)), "Search the library");
         let catalogue = self.catalogue.clone();
-        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        fields::scrolled(ui, (), |ui| {
             ui.spacing_mut().item_spacing.y = 1.0;
             let found = catalogue.search(&self.search);
             if self.search.trim().is_empty() {
@@ -73,7 +73,7 @@ impl App {
                 palette(ui).accent,
             );
         }
-        if row.double_clicked() {
+        if row.double_clicked() || crate::keyboard::entered(&row) {
             self.add_block(&entry.name, self.free_spot());
         }
         row.context_menu(|ui| {

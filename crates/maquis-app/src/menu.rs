@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use egui::{Align, Key, KeyboardShortcut, Modifiers, Ui};
+use egui::{Align, Key, KeyboardShortcut, Modifiers, Ui, Vec2};
 use maquis_data::map::is_map_file;
 use maquis_library::{Origin, rebase};
 use maquis_model::edit::{self, Edit, Item, free_name};
@@ -13,7 +13,7 @@ use maquis_run::session::{Command, Pace, Status};
 use crate::dialogs::{Dialog, Leaving, Purpose};
 use crate::theme::icon;
 use crate::work::Work;
-use crate::{App, fields};
+use crate::{App, fields, keyboard};
 
 const PASTE_OFFSET: Point = Point { x: 40, y: 60 };
 const COMMAND: Modifiers = Modifiers::COMMAND;
@@ -68,6 +68,10 @@ const ACTIONS: &[Action] = &[
     ("Arrange", "Align tops", None, |app| app.align(1, Align::Min)),
     ("Arrange", "Align middles", None, |app| app.align(1, Align::Center)),
     ("Arrange", "Align bottoms", None, |app| app.align(1, Align::Max)),
+    ("Arrange", "Move left", Some((COMMAND, Key::ArrowLeft)), |app| app.nudge(Vec2::LEFT)),
+    ("Arrange", "Move right", Some((COMMAND, Key::ArrowRight)), |app| app.nudge(Vec2::RIGHT)),
+    ("Arrange", "Move up", Some((COMMAND, Key::ArrowUp)), |app| app.nudge(Vec2::UP)),
+    ("Arrange", "Move down", Some((COMMAND, Key::ArrowDown)), |app| app.nudge(Vec2::DOWN)),
     ("Run", "Run or pause", Some((Modifiers::NONE, Key::F5)), App::run_or_pause),
     ("Run", "Step one event", Some((Modifiers::NONE, Key::F10)), |app| app.send(Command::Go(Pace::OneEvent))),
     ("Run", "Step one instant", Some((Modifiers::NONE, Key::F11)), |app| app.send(Command::Go(Pace::OneInstant))),
@@ -75,6 +79,11 @@ const ACTIONS: &[Action] = &[
     ("Run", "Reset the run", Some((Modifiers::SHIFT, Key::F5)), |app| app.send(Command::Reset(false))),
     ("View", "Model or experiments", Some((COMMAND, Key::E)), |app| app.experiments.open ^= true),
     ("View", "Fit the diagram", Some((Modifiers::NONE, Key::Home)), |app| app.work.fit = true),
+    ("View", "Out of this block", Some((Modifiers::ALT, Key::ArrowUp)), |app| {
+        app.work.path.last().is_some().then(|| app.work.reveal(app.work.here()));
+    }),
+    ("View", "Next panel", Some((Modifiers::NONE, Key::F6)), |app| keyboard::next_panel(&app.context)),
+    ("View", "Steer the pointer with keys", Some((Modifiers::NONE, Key::F7)), |app| keyboard::steer(&app.context)),
 ];
 
 impl App {
@@ -100,6 +109,8 @@ impl App {
                     }
                     self.menu_items(ui, |action| action.0 == menu);
                     if menu == "View" {
+                        ui.separator();
+                        egui::gui_zoom::zoom_menu_buttons(ui);
                         egui::widgets::global_theme_preference_buttons(ui);
                     }
                 });
@@ -144,7 +155,7 @@ impl App {
             return;
         }
         // A text field keeps the keys of editing for itself.
-        let typing = ui.ctx().egui_wants_keyboard_input();
+        let typing = ui.ctx().text_edit_focused();
         // The diagram must not change while it is out of sight.
         let hidden = self.experiments.open;
         if !typing && !hidden {
@@ -163,7 +174,8 @@ impl App {
             .chain(&others)
         {
             let anywhere = ["File", "View"].contains(menu) || ["Undo", "Redo"].contains(name);
-            let keys = keys.filter(|_| (!typing || ["File", "Run"].contains(menu)) && (!hidden || anywhere));
+            let not_for_text = |key: Key| ["File", "Run"].contains(menu) || [Key::F6, Key::F7].contains(&key);
+            let keys = keys.filter(|keys| (!typing || not_for_text(keys.1)) && (!hidden || anywhere));
             match keys.is_some_and(|(modifiers, key)| ui.input_mut(|input| input.consume_key(modifiers, key))) {
                 true if typing => {
                     ui.memory_mut(egui::Memory::stop_text_input);

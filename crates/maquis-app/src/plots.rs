@@ -3,7 +3,7 @@
 use egui::{Color32, Ui};
 use egui_plot::{GridInput, GridMark, HoverPosition, Legend, Line, LineStyle, Plot, Points};
 use maquis_run::curve::panels;
-use maquis_run::display::{short_number, short_value};
+use maquis_run::display::{labelled, short_number, short_value};
 use maquis_run::pictures::CURVE_COLOURS;
 use maquis_run::pictures::axis::{number_marks, time_marks};
 
@@ -83,18 +83,15 @@ impl App {
                         let (curve, [red, green, blue]) =
                             (&plots.curves[index], CURVE_COLOURS[index % CURVE_COLOURS.len()]);
                         let colour = Color32::from_rgb(red, green, blue);
-                        let name = if curve.unit.is_empty() {
-                            curve.name.clone()
-                        } else {
-                            format!("{} ({})", curve.name, curve.unit)
-                        };
+                        let name = labelled(&curve.name, &curve.unit);
                         let earlier = plots
                             .earlier
                             .iter()
                             .filter(|earlier| earlier.name == curve.name && earlier.labels.is_empty());
                         for line in earlier.flat_map(|earlier| earlier.outline(u64::MAX, clock, times.clone(), 700)) {
                             plot.line(
-                                Line::new(format!("{}, run before", curve.name), line)
+                                Line::new("the run before (dashed)", line)
+                                    .id(egui::Id::new("before"))
                                     .color(colour.gamma_multiply(0.4))
                                     .style(LineStyle::dashed_dense()),
                             );

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use maquis_library::{Library, Loaded, Origin, Resolver, Site, Update, is_foreign, rebase};
 use maquis_model::edit::{Edit, History, Item};
 use maquis_model::equations::layout::Sheet;
-use maquis_model::{Block, Document, Experiment, Link, Model, Problem, Source};
+use maquis_model::{Block, Document, Experiment, Link, Model, Problem, Problems, Source};
 use maquis_run::pictures::geometry::Layout;
 use maquis_run::{Plan, Setup};
 
@@ -25,7 +25,7 @@ pub(crate) struct Work {
     /// The most nodes that the shown diagram has had.
     most_nodes: usize,
     /// The plan's problems, then its advice.
-    pub(crate) problems: Arc<Vec<Problem>>,
+    pub(crate) problems: Arc<Problems>,
     /// The library models that are no longer as the document keeps them.
     pub(crate) updates: Vec<Update>,
     pub(crate) layout: Arc<Layout>,
@@ -114,7 +114,7 @@ impl Work {
         let edited = self.planned.0 != Some(self.history.revision());
         if edited {
             self.plan = Arc::new(Plan::new(self.document(), &self.origin, library));
-            self.problems = Arc::new([self.plan.problems.0.clone(), self.plan.advice()].concat());
+            self.problems = Arc::new(Problems([self.plan.problems.0.clone(), self.plan.advice()].concat()));
             self.updates = library.updates(self.document(), &self.origin);
             self.grown = None;
         }

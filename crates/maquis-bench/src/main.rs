@@ -10,6 +10,7 @@ mod gr4j;
 mod peers;
 mod queue;
 mod report;
+mod scaling;
 mod studies;
 #[cfg(feature = "window")]
 mod window;
@@ -40,6 +41,8 @@ enum Benchmark {
     Gr4j,
     /// A million atomics with random delays, beside a bare binary heap
     Queue,
+    /// Each kind of model, file and trace at ten times a usual size
+    Scaling,
     /// Sweeps on two threads beside one, and the memory of a long one
     Sweep,
     /// Frames of a large diagram and a long plot, and a step back in a long run
@@ -66,6 +69,9 @@ struct Arguments {
     /// The same for `agents`
     #[arg(long, hide = true)]
     birds: Option<u32>,
+    /// The same for `scaling`
+    #[arg(long, hide = true)]
+    model: Option<std::path::PathBuf>,
 }
 
 fn report(arguments: &Arguments) -> report::Outcome<String> {
@@ -73,12 +79,15 @@ fn report(arguments: &Arguments) -> report::Outcome<String> {
         return Ok(fronts::alone(until, reach)?.to_string());
     } else if let Some(birds) = arguments.birds {
         return Ok(agents::alone(birds)?.to_string());
+    } else if let Some(model) = &arguments.model {
+        return Ok(scaling::alone(model)?.to_string());
     }
     let rows = match arguments.benchmark {
         Benchmark::Agents => agents::measure(),
         Benchmark::Calibrate => studies::calibrate(&arguments.sitter),
         Benchmark::Gr4j => gr4j::measure(),
         Benchmark::Queue => queue::measure(),
+        Benchmark::Scaling => scaling::measure(),
         Benchmark::Sweep => studies::sweep(),
         Benchmark::Cells => cells::measure(),
         Benchmark::CellsMemory => cells::memory(),

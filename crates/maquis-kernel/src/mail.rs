@@ -37,8 +37,13 @@ pub(crate) struct Mail {
 }
 
 impl Mail {
+    #[inline]
     pub(crate) fn clear(&mut self) {
-        self.sent.clear();
+        // Most values are numbers, for which no call to drop them is needed.
+        self.sent.drain(..).for_each(|sent| match sent.value {
+            Value::Number(_) => std::mem::forget(sent),
+            _ => drop(sent),
+        });
         self.deliveries.clear();
     }
 
@@ -53,6 +58,7 @@ impl Mail {
         inbox.last = index;
     }
 
+    #[inline]
     pub(crate) fn delivered(&self) -> usize {
         self.deliveries.len()
     }

@@ -23,17 +23,23 @@ impl Queue {
     }
 
     /// Removes one component that is due at `time`, which must not be later than the first.
+    #[inline]
     pub(crate) fn pop_due(&mut self, time: Time) -> Option<usize> {
         let rank = self.heap.first().filter(|entry| entry.0 == time)?.1 as usize;
         self.remove(rank);
         Some(rank)
     }
 
+    #[inline]
     pub(crate) fn insert(&mut self, rank: usize, time: Time) {
         self.heap.push((time, rank as u32));
-        self.sift(self.heap.len() - 1, (time, rank as u32));
+        match self.heap.len() {
+            1 => self.places[rank] = 0,
+            length => self.sift(length - 1, (time, rank as u32)),
+        }
     }
 
+    #[inline]
     pub(crate) fn remove(&mut self, rank: usize) {
         let place = std::mem::replace(&mut self.places[rank], ABSENT) as usize;
         if let Some(last) = self.heap.pop().filter(|_| place < self.heap.len()) {

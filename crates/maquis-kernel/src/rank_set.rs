@@ -20,17 +20,17 @@ impl RankSet {
         Self { leaves, levels }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn is_empty(&self) -> bool {
         self.levels.last().unwrap_or(&self.leaves)[0] == 0
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn insert(&mut self, member: usize) {
         self.insert_word(member / 64, 1 << (member % 64));
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn insert_word(&mut self, mut index: usize, bits: u64) {
         let before = self.leaves[index];
         self.leaves[index] = before | bits;
@@ -42,12 +42,12 @@ impl RankSet {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn remove(&mut self, member: usize) {
         self.remove_word(member / 64, 1 << (member % 64));
     }
 
-    #[inline]
+    #[inline(always)]
     fn remove_word(&mut self, mut index: usize, bits: u64) {
         self.leaves[index] &= !bits;
         let mut emptied = self.leaves[index] == 0;
@@ -61,12 +61,13 @@ impl RankSet {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn first_word(&self) -> Option<usize> {
         let descend = |index: usize, level: &Vec<u64>| index * 64 + level[index].trailing_zeros() as usize;
         (!self.is_empty()).then(|| self.levels.iter().rev().fold(0, descend))
     }
 
+    #[inline]
     pub(crate) fn pop_first(&mut self) -> Option<usize> {
         let index = self.first_word()?;
         let member = index * 64 + self.leaves[index].trailing_zeros() as usize;
@@ -75,8 +76,11 @@ impl RankSet {
     }
 
     /// Removes the first non-empty run of 64, and gives its index and bits.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn pop_word(&mut self) -> Option<(usize, u64)> {
+        if self.levels.is_empty() {
+            return Some((0, std::mem::take(&mut self.leaves[0]))).filter(|word| word.1 != 0);
+        }
         let index = self.first_word()?;
         let bits = self.leaves[index];
         self.remove_word(index, bits);

@@ -40,10 +40,21 @@ impl Value {
         if let Self::Number(number) = self { Some(*number) } else { None }
     }
 
+    /// Where it is a number already, this is much faster than moving a new value in.
+    #[inline]
+    pub fn set_number(&mut self, number: f64) {
+        match self {
+            Self::Number(old) => *old = number,
+            other => *other = Self::Number(number),
+        }
+    }
+
+    #[inline]
     pub fn text(&self) -> Option<&str> {
         if let Self::Text(text) = self { Some(text) } else { None }
     }
 
+    #[inline]
     pub fn list(&self) -> Option<&[Value]> {
         if let Self::List(list) = self { Some(list) } else { None }
     }

@@ -222,7 +222,7 @@ impl Block {
         let program = &*self.program;
         for message in inputs.into_iter().flat_map(Bag::iter) {
             let (port, ty) = &program.inputs[message.port];
-            if !ty.admits(message.value) {
+            if !matches!((ty, message.value), (Type::Number, Value::Number(_))) && !ty.admits(message.value) {
                 let found = Type::of(message.value).described();
                 return Err(format!("the input {port} takes {}, but {found} arrived", ty.described()).into());
             }

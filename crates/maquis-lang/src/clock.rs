@@ -101,11 +101,18 @@ impl Clock {
     }
 
     /// The nearest whole number of ticks. `None` for NaN, and for what is negative by more than rounding.
+    #[inline]
     pub fn duration(&self, units: f64) -> Option<Duration> {
-        let exact = units * self.ticks_per_unit;
-        // This rounds to the nearest, without the call that `round` is on many processors.
-        let ticks = (exact as u64).saturating_add(u64::from(exact - exact as u64 as f64 >= 0.5));
-        (exact > -0.5).then(|| if units == f64::INFINITY { Duration::NEVER } else { Duration::ticks(ticks) })
+        match units * self.ticks_per_unit {
+            _ if units == f64::INFINITY => Some(Duration::NEVER),
+            // Such numbers are whole.
+            exact if exact >= 9e18 => Some(Duration::ticks(exact as u64)),
+            // This rounds to the nearest, without the call that `round` is on many processors.
+            exact if exact > -0.5 => {
+                Some(Duration::ticks(exact as i64 as u64 + u64::from(exact - exact as i64 as f64 >= 0.5)))
+            }
+            _ => None,
+        }
     }
 
     /// The time at which it reads `units`, if it can reach that.

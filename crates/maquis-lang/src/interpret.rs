@@ -67,20 +67,25 @@ impl Machine<'_, '_, '_> {
         }
     }
 
+    #[inline(always)]
     pub(crate) fn run_if_any(&mut self, routine: Option<&Routine>) -> Flow {
         routine.map_or(Ok(NOTHING), |routine| self.run_own(routine, 0))
     }
 
     /// Runs one of the block's own functions, as machine code if it has been compiled and that can decide.
-    #[inline]
+    #[inline(always)]
     fn run_own(&mut self, routine: &Routine, arguments: usize) -> Flow {
-        if !self.may_compile {
-            return self.run(routine, arguments);
-        } else if let Some(value) = self.run_compiled(routine, arguments) {
-            return Ok(value);
+        if self.may_compile
+            && self.program.hot.is_promising(routine)
+            && let Some(number) = self.run_compiled(routine)
+        {
+            self.stack.truncate(self.stack.len() - arguments);
+            return Ok(number.into());
         }
         let (before, result) = (self.turns, self.run(routine, arguments));
-        self.program.hot.note(routine, self.turns - before);
+        if self.may_compile {
+            self.program.hot.note(routine, self.turns - before);
+        }
         result
     }
 
@@ -268,10 +273,7 @@ impl Machine<'_, '_, '_> {
             Code::Assign(place, value) => match **value {
                 Code::Negate(_) | Code::Arithmetic(..) | Code::Maths(..) | Code::Maths2(..) => {
                     let number = self.compute(value)?;
-                    match self.place(place)? {
-                        Value::Number(old) => *old = number,
-                        other => *other = number.into(),
-                    }
+                    self.place(place)?.set_number(number);
                 }
                 Code::Not(_) | Code::And(_) | Code::Or(_) | Code::Equal(..) | Code::Compare(..) => {
                     let truth = self.truth(value)?;
@@ -280,7 +282,10 @@ impl Machine<'_, '_, '_> {
                         other => *other = truth.into(),
                     }
                 }
-                _ => *self.place(place)? = self.operand(value)?,
+                _ => match (self.at_hand(value), &place.path[..]) {
+                    (Some(&Value::Number(number)), []) => self.variable(place.variable).set_number(number),
+                    _ => *self.place(place)? = self.operand(value)?,
+                },
             },
             Code::Update(place, operation, value) => {
                 let operand = self.number(value)?;

@@ -45,7 +45,7 @@ impl Arrow {
     pub fn label(&self) -> String {
         match &self.trigger {
             Trigger::Timeout { sends } => {
-                sends.iter().map(|send| format!("{} ! {}", send.name, send.value)).collect::<Vec<_>>().join("\n")
+                sends.iter().map(|send| format!("send {} = {}", send.name, send.value)).collect::<Vec<_>>().join("\n")
             }
             Trigger::Input { port, guard, earliest, latest } => {
                 let range = if earliest.is_empty() && latest.is_empty() {
@@ -53,7 +53,7 @@ impl Arrow {
                 } else {
                     format!(" [{earliest}…{latest}]")
                 };
-                format!("{port} ? {guard}").trim_end().to_owned() + &range
+                format!("on {port}{}{guard}{range}", if guard.is_empty() { "" } else { " if " })
             }
         }
     }
@@ -68,6 +68,9 @@ pub struct Chart {
     /// Of several that fit an input, the first is taken. An input that fits none is ignored.
     pub arrows: Vec<Arrow>,
 }
+
+/// Each event tries the arrows in turn, so a larger chart would be slow.
+const MAX_PARTS: usize = 2000;
 
 /// Gathers the user's texts as functions that the generated ones can call.
 struct Pieces(Vec<Function>);
@@ -124,7 +127,10 @@ impl Chart {
                 .map(drop)
                 .ok_or_else(|| Problem::error(format!("this block has no {side} `{name}`")).help(help()))
         };
-        if self.phases.is_empty() {
+        if self.phases.len().max(self.arrows.len()) > MAX_PARTS {
+            let refusal = format!("a chart may have {MAX_PARTS} states and as many arrows");
+            return problems.push(Problem::error(refusal).hint("Keep a count in a variable.").at(model.line));
+        } else if self.phases.is_empty() {
             problems.push(Problem::error("the chart has no states").at(model.line));
         } else if !self.initial.is_empty() {
             problems.keep(known(&self.initial).map_err(|problem| problem.at(model.line)));

@@ -38,6 +38,11 @@ impl Problem {
         Self { warning: true, ..Self::error(message) }
     }
 
+    /// What is said after a panic.
+    pub fn own_fault() -> Self {
+        Self::error("Maquis has failed, through a fault of its own")
+    }
+
     /// A mistake in the `text` of a function that starts at `start`.
     pub fn in_code(mistake: Mistake, part: &Part, text: &str, start: Line) -> Self {
         const CONTEXT: usize = 60;
@@ -120,7 +125,15 @@ pub struct Problems(pub Vec<Problem>);
 
 impl Problems {
     pub fn has_errors(&self) -> bool {
-        self.0.iter().any(|problem| !problem.warning)
+        self.errors().next().is_some()
+    }
+
+    pub fn errors(&self) -> impl Iterator<Item = &Problem> {
+        self.0.iter().filter(|problem| !problem.warning)
+    }
+
+    pub fn first_error(&self) -> Option<Problem> {
+        self.errors().next().cloned()
     }
 
     pub fn push(&mut self, problem: Problem) {

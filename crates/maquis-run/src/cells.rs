@@ -13,9 +13,8 @@ use maquis_model::{End, Problem, check};
 use crate::agents::Crowd;
 use crate::fronts::{Seen, Sketch};
 use crate::layers::Stage;
-use crate::pictures::map::Stack;
 use crate::setup::{Channel, Quantity};
-use crate::{Plan, Run, Setup};
+use crate::{Plan, Run};
 
 /// Without a stop time, a run is given up once its cells have changed this often each, and a hundred million times in all.
 const MAX_OPEN_CHANGES: u64 = 200;
@@ -346,30 +345,4 @@ impl Run {
         let zone = look.cell.as_ref().and_then(|cell| space.zone_of(grid.cell(cell)?)).map(String::from);
         Some(Sheet { size: grid.size.clone(), volume, zone, chosen: chosen.collect(), ..sheet })
     }
-}
-
-/// The largest space that is run for a picture of it, and how many turns of its cells that may take.
-const MAX_PICTURED: (usize, u64) = (250_000, 400_000);
-
-/// The first space, front or population of a plan, a little way into its run.
-pub fn glimpse(plan: Plan) -> Option<Stack> {
-    let block = plan.instances.iter().find(|instance| instance.stage.is_some() && !instance.absent)?;
-    let (space, path) = (block.space.clone(), block.path.clone());
-    let cells = plan.instances.iter().flat_map(|block| &block.space).map(|space| space.grid.cells()).sum::<usize>();
-    let agents =
-        plan.instances.iter().flat_map(|block| &block.population).map(|each| each.founders().max(each.habitat.cells()));
-    (agents.fold(cells, usize::saturating_add) <= MAX_PICTURED.0).then_some(())?;
-    let mut run = Run::new(Arc::new(Setup::new(plan, &Default::default()).ok()?), false, Arc::default()).ok()?;
-    let (stop, work) =
-        (run.setup.stop, |run: &Run, kind: usize| run.spaces().map(|each| each.1.work()[kind]).sum::<u64>());
-    let early = |run: &Run, next: Time| {
-        stop.map_or(5 * work(run, 0) <= 3 * cells as u64, |stop| next.ticks() <= stop.ticks() / 3)
-    };
-    while run.next_time().is_some_and(|next| early(&run, next))
-        && work(&run, 1) + run.steps() + 5 * run.marker_events() + 2 * run.agent_turns() < MAX_PICTURED.1
-    {
-        run.step(&mut (), &mut ()).ok()?;
-    }
-    let slice = space.iter().flat_map(|space| &space.grid.size[2..]).map(|size| *size as i64 / 2).collect();
-    Stack::of(&run.setup.plan, Arc::new(run.sheet(&Look { path, slice, ..Look::default() })?))
 }

@@ -70,11 +70,8 @@ impl Plan {
     pub fn as_xmile(&self, instance: usize) -> Result<String, Problem> {
         let block = &self.instances[instance];
         let Some(settings) = block.equations.as_ref().map(|blueprint| &blueprint.settings) else {
-            let fault =
-                self.problems.0.iter().find(|problem| !problem.warning).filter(|_| block.model.equations().is_some());
-            return Err(fault
-                .cloned()
-                .unwrap_or_else(|| Problem::error("only a block of equations can be written as XMILE")));
+            let fault = self.problems.first_error().filter(|_| block.model.equations().is_some());
+            return Err(fault.unwrap_or_else(|| Problem::error("only a block of equations can be written as XMILE")));
         };
         let (experiment, top) = (&self.document.experiment, self.top());
         let unit = TimeUnit::parse(&experiment.time_unit).unwrap_or_else(|_| top.time_unit.clone());

@@ -120,10 +120,12 @@ impl Run {
             self.spaces.iter().flat_map(|space| &instances[*space].space).map(|space| space.grid.cells() as u64).sum();
     }
 
+    #[inline]
     pub fn now(&self) -> Time {
         self.simulator.now()
     }
 
+    #[inline]
     pub fn steps(&self) -> u64 {
         self.simulator.steps()
     }
@@ -133,11 +135,13 @@ impl Run {
     }
 
     /// The time of the next step, unless the run is over.
+    #[inline]
     pub fn next_time(&self) -> Option<Time> {
         Some(self.simulator.next_time()).filter(|next| *next <= self.setup.stop.unwrap_or(Time::LAST))
     }
 
     /// Whether nothing more will happen at the present time.
+    #[inline]
     pub fn between_instants(&self) -> bool {
         self.simulator.next_time() != self.now()
     }

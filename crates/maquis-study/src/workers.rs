@@ -9,8 +9,6 @@ use maquis_model::{Problem, Problems};
 use maquis_run::results::{self, Destination, Outcome};
 use maquis_run::{Run, Setup};
 
-const OWN_FAULT: &str = "Maquis has failed, through a fault of its own";
-
 /// What long work shares with whoever waits for it.
 #[derive(Default)]
 pub struct Watch {
@@ -70,7 +68,7 @@ pub(crate) fn together<T: Send>(
         let started: Vec<_> = (0..if threads == 0 { cores() } else { threads }).map(start).collect();
         let finished = started.into_iter().map(|thread| {
             let thread = thread.map_err(|error| Problem::error(format!("cannot start work: {error}")))?;
-            thread.join().unwrap_or_else(|_| Err(Problem::error(OWN_FAULT)))
+            thread.join().unwrap_or_else(|_| Err(Problem::own_fault()))
         });
         finished.collect()
     })
@@ -83,7 +81,7 @@ pub(crate) fn attempt(
     watch: &Watch,
 ) -> Result<(Outcome, Run), String> {
     let run = || {
-        let setup = setup().map_err(|problems| problems.0.into_iter().find(|problem| !problem.warning))?;
+        let setup = setup().map_err(|problems| problems.first_error())?;
         let destination = Destination { curves, ..Destination::default() };
         let (mut outcome, run) = results::run(&Arc::new(setup), destination, &watch.stop, |_| {})?;
         outcome.failure.take().map_or(Ok((outcome, run)), |failure| Err(Some(failure)))
@@ -91,6 +89,6 @@ pub(crate) fn attempt(
     catch_unwind(AssertUnwindSafe(run)).unwrap_or(Err(None)).map_err(|problem: Option<Problem>| match problem {
         Some(problem) if problem.place.block.is_empty() => problem.message,
         Some(problem) => format!("{} (in {})", problem.message, problem.place.block),
-        None => OWN_FAULT.into(),
+        None => Problem::own_fault().message,
     })
 }

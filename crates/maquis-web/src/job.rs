@@ -107,8 +107,7 @@ fn run(experiment: &Path, folder: &Path, library: &Library) -> Result<Json, Prob
 /// Runs an experiment with the changes in a folder, and writes the results and the answer there. It may end the process.
 pub fn work(experiment: &Path, folder: &Path, megabytes: u64, library: &Library) -> Result<(), Problem> {
     keep_watch(megabytes);
-    let answer = run(experiment, folder, library).unwrap_or_else(|problems| {
-        json!({"error": problems.0.into_iter().find(|problem| !problem.warning).map(|problem| problem.message)})
-    });
+    let answer = run(experiment, folder, library)
+        .unwrap_or_else(|problems| json!({"error": problems.first_error().map(|problem| problem.message)}));
     write_file(&folder.join(ANSWER), answer.to_string().as_bytes())
 }

@@ -105,9 +105,7 @@ fn dispatch(Arguments { command, allow_programs }: Arguments, window: open::Wind
             let thread =
                 std::thread::Builder::new().stack_size(maquis_run::STACK_BYTES).spawn_scoped(scope, || work(command));
             let thread = thread.map_err(|error| Problem::error(format!("cannot start work: {error}")))?;
-            thread
-                .join()
-                .unwrap_or_else(|_| Err(Problem::error("Maquis has failed, through a fault of its own").into()))
+            thread.join().unwrap_or_else(|_| Err(Problem::own_fault().into()))
         }),
     }
 }

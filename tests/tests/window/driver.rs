@@ -154,6 +154,22 @@ impl Driver {
         self.settle();
     }
 
+    pub(crate) fn is_on(&self, label: &str) -> bool {
+        self.harness.query_all_by_label(label).any(|node| node.is_focused())
+    }
+
+    /// Presses Tab until the widget with a name has the focus.
+    pub(crate) fn tab_to(&mut self, label: &str) {
+        for _ in 0..200 {
+            if self.is_on(label) {
+                return self.settle();
+            }
+            self.harness.key_press(Key::Tab);
+            self.harness.step();
+        }
+        panic!("Tab never reaches `{label}`");
+    }
+
     /// Replaces the text of a field, and presses Enter.
     pub(crate) fn fill(&mut self, label: &str, text: &str) {
         self.click(label);

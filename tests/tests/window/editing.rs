@@ -57,7 +57,7 @@ fn code_is_completed_checked_while_typed_and_follows_a_new_name() {
     user.write(", sq");
     user.click("Complete sqrt(");
     user.write("latst))");
-    assert!(user.sees("Did you mean `latest`?"));
+    assert!(user.sees("Did you mean `latest`?"), "{}", user.text_of("block emit"));
     (0..4).for_each(|_| user.press(Modifiers::NONE, Key::Backspace));
     user.press(Modifiers::NONE, Key::ArrowDown);
     user.press(Modifiers::NONE, Key::Enter);

@@ -10,5 +10,6 @@ mod equations;
 mod experiments;
 mod fronts;
 mod journeys;
+mod keyboard;
 mod library;
 mod maps;

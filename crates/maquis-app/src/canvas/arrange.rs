@@ -1,13 +1,14 @@
 //! Lining blocks up, and laying a diagram out.
 
-use egui::{Align, Rect};
+use egui::{Align, Rect, Vec2, pos2};
 use egui_graph::NodeId;
 use egui_graph::layout::{LayoutNode, LayoutParams};
 use maquis_model::edit::{Edit, Item};
-use maquis_model::{Problem, Side};
+use maquis_model::{Point, Problem, Side};
 use maquis_run::pictures::geometry::Node;
 
-use super::{point, rect_of};
+use super::surface::GRID;
+use super::{Picked, point, rect_of};
 use crate::App;
 
 impl App {
@@ -16,6 +17,25 @@ impl App {
         let nodes = self.work.layout.nodes.iter().zip(rects);
         let moved = nodes.filter(|(node, rect)| !node.placed || rect_of(node) != **rect);
         self.edit(Edit::Move(moved.map(|(node, rect)| (node.item.clone(), point(rect.min))).collect()));
+    }
+
+    /// Moves the selection one step of the grid.
+    pub(crate) fn nudge(&mut self, way: Vec2) {
+        let (step, layout) = (way * GRID, self.work.layout.clone());
+        let moved = |at: Point| point(pos2(at.x as f32, at.y as f32) + step);
+        match self.work.picked.filter(|_| self.work.owns(self.work.here())) {
+            Some(Picked::Phase(index)) => self.change_chart(|chart| {
+                chart.phases.get_mut(index).into_iter().for_each(|phase| phase.at = moved(phase.at))
+            }),
+            Some(Picked::Variable(index)) => self.change_drawing(&self.work.sheet.clone(), |equations| {
+                equations.variables.get_mut(index).into_iter().for_each(|each| each.at = each.at.map(moved))
+            }),
+            _ if self.work.items.is_empty() => self.notice = Some(Err(Problem::warning("select what is to move"))),
+            _ => {
+                let shift = |node: &Node| if self.work.items.contains(&node.item) { step } else { Vec2::ZERO };
+                self.place(&layout.nodes.iter().map(|node| rect_of(node).translate(shift(node))).collect::<Vec<_>>());
+            }
+        }
     }
 
     /// Lines the selection up along x (0) or y (1).

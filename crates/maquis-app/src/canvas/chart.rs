@@ -202,7 +202,11 @@ impl App {
             (false, 12.0, icon::SIGN_IN, "Dashed", "an input arrives"),
         ] {
             let spot = at + vec2(x, half.y + 11.0);
-            let handle = ui.interact(Rect::from_center_size(spot, Vec2::splat(20.0)), body.id.with(solid), Sense::DRAG);
+            let handle = ui.interact(
+                Rect::from_center_size(spot, Vec2::splat(20.0)),
+                body.id.with(solid),
+                Sense::click_and_drag(),
+            );
             painter.circle(
                 spot,
                 9.0,
@@ -212,7 +216,10 @@ impl App {
             painter.text(spot, Align2::CENTER_CENTER, sign, FontId::proportional(12.0), colours.accent);
             let handle = fields::named(handle, &format!("{kind} arrow from {}", phase.name))
                 .on_hover_cursor(egui::CursorIcon::Crosshair);
-            if handle.on_hover_text(format!("Drag to the state that follows when {when}")).drag_started() {
+            let handle = handle.on_hover_text(format!("Drag to the state that follows when {when}"));
+            if handle.clicked() {
+                self.add_arrow([index, (index + 1) % chart.phases.len()], solid);
+            } else if handle.drag_started() {
                 self.canvas.gesture = Some(Gesture::Arrow { from: index, solid });
             }
         }

@@ -81,7 +81,7 @@ impl App {
     }
 
     /// As [`App::change_equations`], with every variable kept where it is drawn.
-    fn change_drawing(&mut self, sheet: &Sheet, change: impl FnOnce(&mut Equations)) {
+    pub(super) fn change_drawing(&mut self, sheet: &Sheet, change: impl FnOnce(&mut Equations)) {
         self.change_equations(|equations| {
             equations
                 .variables
@@ -179,7 +179,7 @@ impl App {
         let state =
             view.states.get(here).filter(|_| self.is_live() && !view.stale).and_then(|state| state.as_ref()?.fields());
         let values: HashMap<_, _> = state.into_iter().flat_map(|state| state.fields()).collect();
-        let own = problems.iter().rev().filter(|problem| problem.place.block == plan.instances[here].path);
+        let own = problems.0.iter().rev().filter(|problem| problem.place.block == plan.instances[here].path);
         let faults: HashMap<_, _> =
             own.flat_map(|problem| blamed(problem).into_iter().map(move |name| (name, problem))).collect();
         for (position, variable) in equations.variables.iter().enumerate() {
@@ -189,14 +189,7 @@ impl App {
             }
         }
         if sheet.places.is_empty() {
-            let hint = "Press Stock, and then give it flows.";
-            ui.painter().text(
-                surface.visible.center(),
-                Align2::CENTER_CENTER,
-                hint,
-                FontId::proportional(15.0),
-                colours.faint,
-            );
+            surface.advise(ui, "Press Stock, and then give it flows.");
         }
         picked
             .filter(|_| self.work.owns(here))

@@ -11,7 +11,7 @@ mod wires;
 
 use std::collections::HashSet;
 
-use egui::{Align2, FontId, PointerButton, Pos2, Rect, Sense, Stroke, StrokeKind, Ui, Vec2, vec2};
+use egui::{PointerButton, Pos2, Rect, Sense, Stroke, StrokeKind, Ui, Vec2, vec2};
 use maquis_model::edit::{Edit, Item};
 use maquis_model::{Block, Body, Point, Side, Source};
 use maquis_run::pictures::geometry::{Node, bounds};
@@ -22,6 +22,7 @@ use self::popups::Popup;
 use self::surface::Surface;
 use crate::App;
 use crate::debugger::Tab;
+use crate::keyboard::entered;
 use crate::library_tree::Dragged;
 use crate::theme::palette;
 
@@ -164,14 +165,7 @@ impl App {
         let hovered = self.wires(ui, surface, &rects);
         self.nodes(ui, surface, &rects, &selected);
         if layout.nodes.is_empty() {
-            let hint = "Drag a block here from the library, or double-click to search for one.";
-            ui.painter().text(
-                surface.visible.center(),
-                Align2::CENTER_CENTER,
-                hint,
-                FontId::proportional(15.0),
-                colours.faint,
-            );
+            surface.advise(ui, "Drag a block here from the library, or double-click to search for one.");
         }
         let finished = self.canvas.finished(ui);
         let Some(pointer) = surface.pointer else { return };
@@ -224,7 +218,7 @@ impl App {
     fn nodes(&mut self, ui: &mut Ui, surface: &Surface, rects: &[Rect], selected: &[bool]) {
         let (plan, layout, view, colours) =
             (self.work.plan.clone(), self.work.layout.clone(), self.view.clone(), palette(ui));
-        let errors = self.work.problems.iter().filter(|problem| !problem.warning);
+        let errors = self.work.problems.errors();
         let faulty = self.holding(errors.filter_map(|problem| plan.instance_at(&problem.place.block)));
         let (lit, light) = match &view.setup {
             Some(setup) if self.is_explaining() => {
@@ -243,7 +237,7 @@ impl App {
             let among = |set: &HashSet<usize>| node.instance.is_some_and(|instance| set.contains(&instance));
             let outline = [(among(&faulty), colours.error), (among(&lit), light)].into_iter().find(|state| state.0);
             look.paint(ui, node, rects[index], outline.map(|state| state.1), selected[index]);
-            let body = ui.interact(rects[index], ui.id().with(&node.item), Sense::CLICK | Sense::DRAG);
+            let body = ui.interact(rects[index], ui.id().with(&node.item), Sense::click_and_drag());
             body.widget_info(|| {
                 let label = match &node.item {
                     Item::Block(name) => format!("Block {name}"),
@@ -280,7 +274,7 @@ impl App {
             self.canvas.gesture = surface.pressed_at.map(Gesture::Move);
         } else if body.secondary_clicked() {
             self.canvas.popup = Popup::menu(ui, point(node.at.into()), None);
-        } else if let Some(instance) = node.instance.filter(|_| body.double_clicked()) {
+        } else if let Some(instance) = node.instance.filter(|_| body.double_clicked() || selected && entered(body)) {
             self.work.enter(self.work.path_of(instance));
         }
     }

@@ -6,7 +6,7 @@ use crate::theme::palette;
 
 /// Below this scale words cannot be read, so they are left out, with all else that is small.
 const LEGIBLE: f32 = 0.3;
-const GRID: f32 = 20.0;
+pub(super) const GRID: f32 = 20.0;
 
 /// What a drawing needs to know of the sheet, in the sheet's coordinates.
 pub(super) struct Surface {
@@ -53,4 +53,12 @@ pub(super) fn passes_near(line: &[Pos2], point: Pos2) -> bool {
         let share = ((point - piece[0]).dot(along) / along.length_sq().max(1e-6)).clamp(0.0, 1.0);
         point.distance(piece[0] + along * share) < 5.0
     })
+}
+
+impl Surface {
+    /// What an empty sheet says.
+    pub(super) fn advise(&self, ui: &Ui, words: &str) {
+        let font = egui::FontId::proportional(15.0);
+        ui.painter().text(self.visible.center(), egui::Align2::CENTER_CENTER, words, font, palette(ui).faint);
+    }
 }

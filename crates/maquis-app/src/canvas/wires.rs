@@ -9,11 +9,12 @@ use maquis_run::display::short_value;
 
 use super::surface::{Surface, passes_near};
 use super::{Gesture, nodes};
-use crate::App;
 use crate::theme::palette;
+use crate::{App, fields};
 
 /// How near to a socket a wire may be picked up or dropped.
 const REACH: f32 = 11.0;
+const MAX_OFFERED: usize = 300;
 
 impl App {
     /// The handle of a socket. It lies over the node, so that pressing it starts a wire and does not move the block.
@@ -140,30 +141,59 @@ impl App {
             [nodes::socket(node, node.at.into(), side, port), target.map_or(pointer, |target| target.0)],
             Stroke::new(2.0, colour),
         );
-        if let (true, Some((from, to)), Some(fit)) = (dropped, ends, fit) {
-            let link = self.link(from, to);
-            match fit {
-                Err(why) => {
-                    self.notice =
-                        Some(Err(Problem::error(format!("{} cannot be wired to {}: {why}", link.from, link.to))))
-                }
-                Ok(conversion) => {
-                    let units = plan.ports[from]
-                        .unit
-                        .as_ref()
-                        .zip(plan.ports[to].unit.as_ref())
-                        .filter(|_| conversion != maquis_kernel::Conversion::NONE);
-                    if self.edit(Edit::Connect(link.clone())) {
-                        // Its properties then offer to pick a cell.
-                        if [from, to]
-                            .iter()
-                            .any(|port| plan.instances[plan.ports[*port].instance].model.space().is_some())
-                        {
-                            (self.work.items, self.work.links) = (Vec::new(), vec![link]);
-                        }
-                        self.notice = units.map(|(from, to)| Ok(format!("This wire converts {from} to {to}.")));
-                    }
-                }
+        ends.filter(|_| dropped).into_iter().for_each(|(from, to)| self.connect(from, to));
+    }
+
+    /// Wires two ports of the plan, if they fit.
+    fn connect(&mut self, from: usize, to: usize) {
+        let (plan, link) = (self.work.plan.clone(), self.link(from, to));
+        let conversion = match plan.fit(from, to) {
+            Ok(conversion) => conversion,
+            Err(why) => {
+                let refusal = format!("{} cannot be wired to {}: {why}", link.from, link.to);
+                return self.notice = Some(Err(Problem::error(refusal)));
+            }
+        };
+        if self.edit(Edit::Connect(link.clone())) {
+            // Its properties then offer to pick a cell.
+            if [from, to].iter().any(|port| plan.instances[plan.ports[*port].instance].model.space().is_some()) {
+                (self.work.items, self.work.links) = (Vec::new(), vec![link]);
+            }
+            let units = plan.ports[from].unit.as_ref().zip(plan.ports[to].unit.as_ref());
+            let converted = units.filter(|_| conversion != maquis_kernel::Conversion::NONE);
+            self.notice = converted.map(|(from, to)| Ok(format!("This wire converts {from} to {to}.")));
+        }
+    }
+
+    /// The wires of a port of the shown diagram, and a list of the ports that a new one could join it to.
+    pub(crate) fn wiring(&mut self, ui: &mut Ui, port: usize) {
+        let (plan, layout) = (self.work.plan.clone(), self.work.layout.clone());
+        let sockets = || layout.nodes.iter().flat_map(nodes::sockets);
+        let Some((side, _)) = sockets().find(|socket| socket.1 == port) else { return };
+        let ends = |other: usize| if side == Side::Output { (port, other) } else { (other, port) };
+        let name = |other: usize| self.link(other, other).from.to_string();
+        let others = layout
+            .wires
+            .iter()
+            .map(|wire| &plan.wires[wire.0])
+            .filter_map(|wire| [wire.from, wire.to].into_iter().find(|other| ends(*other) == (wire.from, wire.to)));
+        let joined: Vec<_> = others.map(|other| (other, name(other))).collect();
+        let is_free = |other: &usize| {
+            joined.iter().all(|known| known.0 != *other) && plan.fit(ends(*other).0, ends(*other).1).is_ok()
+        };
+        let opposite = sockets().filter(|socket| socket.0 != side).map(|socket| socket.1);
+        let free: Vec<_> = opposite.filter(is_free).take(MAX_OFFERED).map(|other| (other, name(other))).collect();
+        let word = if side == Side::Output { "to" } else { "from" };
+        for (other, name) in joined {
+            if ui.link(format!("Its wire {word} {name}")).on_hover_text("Select the wire").clicked() {
+                (self.work.items, self.work.links) = (Vec::new(), vec![self.link(ends(other).0, ends(other).1)]);
+            }
+        }
+        if self.work.owns(self.work.here()) && !free.is_empty() {
+            let names = free.iter().map(|other| other.1.as_str());
+            let chosen = fields::choice(ui, &format!("Wire {word}"), "The ports that fit", "", names);
+            for (other, _) in free.iter().filter(|other| Some(&other.1) == chosen.as_ref()) {
+                self.connect(ends(*other).0, ends(*other).1);
             }
         }
     }

@@ -45,7 +45,7 @@ impl App {
 
     pub(crate) fn equation_page(&mut self, ui: &mut Ui, equations: &Equations) {
         let page = egui::Frame::NONE.inner_margin(egui::Margin::symmetric(14, 2));
-        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        fields::scrolled(ui, (), |ui| {
             page.show(ui, |ui| {
                 self.events(ui, equations);
                 self.formulas(ui, equations);

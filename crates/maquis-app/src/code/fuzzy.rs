@@ -107,7 +107,7 @@ impl App {
     pub(crate) fn fuzzy_page(&mut self, ui: &mut Ui, before: &Fuzzy) {
         let (here, page) = (self.work.here(), egui::Frame::NONE.inner_margin(egui::Margin::symmetric(14, 2)));
         let (model, mut fuzzy, mut outcome) = (self.work.plan.instances[here].model.clone(), before.clone(), Ok(()));
-        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        fields::scrolled(ui, (), |ui| {
             page.show(ui, |ui| {
                 fields::section(ui, "Rules");
                 let hint = "if depth is shallow and speed is not fast then habitat is good";

@@ -137,7 +137,7 @@ impl App {
             return fields::advice(ui, "This block sends a column of a file. Choose the file in its properties.");
         };
         let page = egui::Frame::NONE.inner_margin(egui::Margin::symmetric(14, 2));
-        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        fields::scrolled(ui, (), |ui| {
             page.show(ui, |ui| {
                 for (index, function) in behaviour.functions.iter().enumerate() {
                     ui.horizontal(|ui| {
@@ -185,7 +185,7 @@ impl App {
                 .map(|code| code.1)
         };
         let placed = |byte: usize| code.place_in(&writing.text, byte);
-        let checked = problems.iter().filter(|_| writing.typed_at.is_none());
+        let checked = problems.0.iter().filter(|_| writing.typed_at.is_none());
         let faults: Vec<_> = checked
             .filter_map(|problem| {
                 bytes(problem).and_then(|bytes| Some((placed(bytes.start)?..placed(bytes.end)?, problem.warning)))
@@ -239,7 +239,7 @@ impl App {
         } else if writing.typed_at.is_some() {
             ui.ctx().request_repaint_after_secs(PAUSE as f32);
         }
-        problems.iter().filter(|problem| bytes(problem).is_some()).for_each(|problem| fields::problem(ui, problem));
+        problems.0.iter().filter(|problem| bytes(problem).is_some()).for_each(|problem| fields::problem(ui, problem));
         if focused {
             self.writing = Some(writing);
         }

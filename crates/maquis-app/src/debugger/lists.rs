@@ -35,14 +35,14 @@ fn editable(ui: &mut Ui, (name, hint): (&str, &str), texts: &mut Vec<String>, be
 impl App {
     /// Those of the run, then those of the document, errors first.
     pub(super) fn all_problems(&self) -> Vec<Problem> {
-        let known = |problem: &&Problem| self.work.problems.iter().any(|known| known.message == problem.message);
+        let known = |problem: &&Problem| self.work.problems.0.iter().any(|known| known.message == problem.message);
         let mut all: Vec<_> = self
             .view
             .problems
             .0
             .iter()
             .filter(|problem| !known(problem))
-            .chain(self.work.problems.iter())
+            .chain(self.work.problems.0.iter())
             .take(SHOWN)
             .cloned()
             .collect();

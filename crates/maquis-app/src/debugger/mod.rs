@@ -70,9 +70,9 @@ impl App {
                     .inner_margin(egui::Margin { left: 10, ..egui::Margin::ZERO })
                     .show(ui, |ui| self.trace(ui));
             }
-            Tab::Why => _ = egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| self.why(ui)),
-            Tab::Stops => _ = egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| self.stops(ui)),
-            Tab::Problems => _ = egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| self.problems(ui)),
+            Tab::Why => fields::scrolled(ui, (), |ui| self.why(ui)),
+            Tab::Stops => fields::scrolled(ui, (), |ui| self.stops(ui)),
+            Tab::Problems => fields::scrolled(ui, (), |ui| self.problems(ui)),
         });
     }
 

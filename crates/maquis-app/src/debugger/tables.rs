@@ -96,31 +96,32 @@ impl App {
             return fields::advice(ui, "Each transition is listed here. Press Step, Play or Run.");
         };
         let titles = ["Event", "Time", "", "Transition", "Received", "Sent", "State"];
-        let headings = table(
-            ui,
-            "trace",
-            &[46.0, time_width(setup, view.trace.iter().map(|entry| entry.time)), 124.0, 62.0, 150.0, 130.0],
-        )
-        .stick_to_bottom(true)
-        .header(ROW + 2.0, |mut row| {
-            for title in titles {
-                row.col(|ui| {
-                    if title == "State" {
-                        cell(ui, RichText::new(title).weak());
-                        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| self.page_buttons(ui));
-                    } else if !title.is_empty() {
-                        cell(ui, RichText::new(title).weak());
-                    } else if fields::named(
-                        ui.add(egui::TextEdit::singleline(&mut self.debugging.filter).hint_text("Block (filter)")),
-                        "Filter the trace",
-                    )
-                    .changed()
-                    {
-                        self.session.send(Command::Trace(self.debugging.filter.clone(), None));
-                    }
-                });
-            }
-        });
+        let time = time_width(setup, view.trace.iter().map(|entry| entry.time));
+        // What is received, sent and changed shares the room that is left.
+        let share = ((ui.available_width() - time - 280.0) / 10.0).max(20.0);
+        let headings = table(ui, "trace", &[46.0, time, 124.0, 62.0, 3.2 * share, 2.6 * share])
+            .stick_to_bottom(true)
+            .header(ROW + 2.0, |mut row| {
+                for title in titles {
+                    row.col(|ui| {
+                        if title == "State" {
+                            cell(ui, RichText::new(title).weak());
+                            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+                                self.page_buttons(ui)
+                            });
+                        } else if !title.is_empty() {
+                            cell(ui, RichText::new(title).weak());
+                        } else if fields::named(
+                            ui.add(egui::TextEdit::singleline(&mut self.debugging.filter).hint_text("Block (filter)")),
+                            "Filter the trace",
+                        )
+                        .changed()
+                        {
+                            self.session.send(Command::Trace(self.debugging.filter.clone(), None));
+                        }
+                    });
+                }
+            });
         headings.body(|body| {
             body.rows(ROW, view.trace.len(), |mut row| {
                 let entry = &view.trace[row.index()];

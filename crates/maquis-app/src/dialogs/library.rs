@@ -42,8 +42,7 @@ impl App {
     }
 
     pub(super) fn store(&mut self, Storing { document, folder, replace }: &Storing, name: &str) -> Result<(), Problem> {
-        let problems = Plan::beside(document, &self.work.origin, &self.library).problems.0;
-        problems.into_iter().find(|problem| !problem.warning).map_or(Ok(()), Err)?;
+        Plan::beside(document, &self.work.origin, &self.library).problems.first_error().map_or(Ok(()), Err)?;
         let present = self.library.find(name).filter(|_| *replace);
         let seen = present.map(|origin| origin.read(maquis_model::MAX_BYTES)).transpose()?;
         let folder = folder.as_deref().filter(|_| !replace);

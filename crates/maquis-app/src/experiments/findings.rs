@@ -76,7 +76,7 @@ impl App {
 
     fn chance_maps(&mut self, ui: &mut Ui, findings: &Findings) {
         let (pictures, room) = (&mut self.experiments.sweeping.maps, ui.available_size() - egui::vec2(16.0, 60.0));
-        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        fields::scrolled(ui, (), |ui| {
             for (position, (title, stack)) in findings.maps.iter().enumerate() {
                 if pictures.len() == position {
                     pictures.push(texture(ui.ctx(), &stack.paint(Cut::whole(&stack.stage, [1100.0, 900.0]), true)));

@@ -27,7 +27,7 @@ pub(super) fn offer(ui: &mut Ui, word: &str, names: impl Iterator<Item = (String
         names.filter(chosen).last().map(|entry| entry.0)
     };
     let menu = ui.menu_button(format!("{} {word}", icon::PLUS), |ui| {
-        egui::ScrollArea::vertical().max_height(420.0).show(ui, list).inner
+        crate::keyboard::scrolled(ui, egui::ScrollArea::vertical().max_height(420.0), list)
     });
     fields::named(menu.response, word);
     menu.inner.flatten()

@@ -85,6 +85,7 @@ impl App {
         });
         Panel::left("experiment").default_size(350.0).size_range(300.0..=560.0).show(ui, |ui| {
             ui.add_space(6.0);
+            crate::keyboard::panel(ui);
             ui.horizontal(|ui| {
                 for kind in [Kind::Sweep, Kind::Calibrate, Kind::Publish] {
                     let word = egui::RichText::new(format!("{kind:?}")).font(crate::theme::strong(14.0));
@@ -100,7 +101,7 @@ impl App {
                     Kind::Publish => self.start_page(ui),
                 }
             });
-            egui::ScrollArea::vertical().id_salt(kind as u8).auto_shrink(false).show(ui, |ui| {
+            fields::scrolled(ui, kind as u8, |ui| {
                 Frame::NONE.inner_margin(egui::Margin { right: 8, bottom: 8, ..Default::default() }).show(ui, |ui| {
                     match kind {
                         Kind::Sweep => self.sweep_form(ui),
@@ -110,6 +111,7 @@ impl App {
                 })
             });
         });
+        crate::keyboard::panel(ui);
         let sheet = Frame::NONE.fill(palette(ui).canvas).inner_margin(14);
         CentralPanel::default().frame(sheet).show(ui, |ui| match self.experiments.kind {
             Kind::Sweep => self.findings(ui),

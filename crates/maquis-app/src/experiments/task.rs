@@ -49,7 +49,7 @@ impl<T: Send + 'static> Task<T> {
     pub(super) fn button(&mut self, ui: &mut Ui, word: &str, possible: bool) -> bool {
         self.work.collect(ui.ctx());
         if self.watch.take_if(|_| self.work.is_idle()).is_some() {
-            let lost = || Err(Problem::error("Maquis has failed, through a fault of its own").into());
+            let lost = || Err(Problem::own_fault().into());
             self.outcome = Some(self.work.take().unwrap_or_else(lost).map(Arc::new));
         }
         let wide = |text: String| egui::Button::new(text).min_size(egui::vec2(ui.available_width() - 4.0, 30.0));

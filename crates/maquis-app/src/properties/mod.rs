@@ -35,8 +35,8 @@ impl App {
     pub(crate) fn properties(&mut self, ui: &mut Ui) {
         let (plan, here, items) = (self.work.plan.clone(), self.work.here(), self.work.items.clone());
         let on_map = self.sight.look.cell.is_some() || self.sight.look.marker.is_some();
-        let shown = (self.work.title(), &self.work.path, items.len() == 1, on_map);
-        egui::ScrollArea::vertical().id_salt(shown).auto_shrink(false).show(ui, |ui| {
+        let shown = (self.work.title(), self.work.path.clone(), items.len() == 1, on_map);
+        fields::scrolled(ui, shown, |ui| {
             ui.add_space(6.0);
             ui.push_id((here, &items, self.work.picked, on_map), |ui| match &items[..] {
                 [Item::Block(name)] => {
@@ -86,7 +86,7 @@ impl App {
 
     /// The first errors in the block at a path.
     fn errors(&self, ui: &mut Ui, path: &str) {
-        let errors = self.work.problems.iter().filter(|problem| !problem.warning && problem.place.block == path);
+        let errors = self.work.problems.errors().filter(|problem| problem.place.block == path);
         errors.take(3).for_each(|problem| fields::problem(ui, problem));
     }
 

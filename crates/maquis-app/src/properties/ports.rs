@@ -103,6 +103,7 @@ impl App {
                 );
                 self.apply([(self.work.path_of(owner), edit)]);
             }
+            self.wiring(ui, port);
             if let Some(value) =
                 fields::row(ui, "Inject", "Sends a value through this port, now", ("", "a value, then Enter"), "")
             {

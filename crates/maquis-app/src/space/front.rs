@@ -56,7 +56,7 @@ impl App {
             (Answer::Direction, "Direction", "In degrees clockwise from north", "normal"),
             (Answer::Spacing, "Spacing", "Markers split when so many metres apart", "one cell of the map"),
         ];
-        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        fields::scrolled(ui, (), |ui| {
             page.show(ui, |ui| {
                 for (answer, title, about, hint) in boxes {
                     ui.horizontal_wrapped(|ui| {

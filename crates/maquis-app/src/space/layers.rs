@@ -98,7 +98,7 @@ impl App {
     pub(crate) fn layers(&mut self, ui: &mut Ui) {
         let (plan, revision) = (self.work.plan.clone(), self.work.history.revision());
         let (page, card) = (egui::Frame::NONE.inner_margin(egui::Margin::symmetric(10, 6)), fields::card(ui));
-        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        fields::scrolled(ui, (), |ui| {
             page.show(ui, |ui| {
                 if let Some((instance, variable)) = self.sight.instance.zip(self.sight.variable(&plan)) {
                     let (mut style, shown) = (self.sight.style(variable), self.sight.look.variable);

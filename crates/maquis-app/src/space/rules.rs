@@ -46,7 +46,7 @@ impl App {
             return;
         }
         let page = egui::Frame::NONE.inner_margin(egui::Margin::symmetric(10, 4));
-        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        fields::scrolled(ui, (), |ui| {
             page.show(ui, |ui| {
                 self.lists(ui, space);
                 let unstated =

@@ -87,7 +87,7 @@ impl App {
 
     pub(super) fn societies(&mut self, ui: &mut Ui, population: &Population) {
         let (here, page) = (self.work.here(), egui::Frame::NONE.inner_margin(egui::Margin::symmetric(10, 6)));
-        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        fields::scrolled(ui, (), |ui| {
             page.show(ui, |ui| {
                 for society in &population.societies {
                     ui.push_id(&society.name, |ui| fields::card(ui).show(ui, |ui| self.society(ui, society)));

@@ -93,7 +93,7 @@ impl App {
             });
         });
         let Some(stack) = self.sight.stack.clone() else {
-            let faulty = self.work.problems.iter().any(|problem| !problem.warning);
+            let faulty = self.work.problems.has_errors();
             return fields::advice(
                 ui,
                 if faulty { "The map is shown once the problems are mended." } else { "Run the model to see its map." },

@@ -1,8 +1,7 @@
 //! Working out the rules for a batch of cells: with compiled code where there is any, and else with the interpreter.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 
 use maquis_kernel::{Fault, Mailbox};
 use maquis_lang::{AT_REST, Cell, CompiledRules, Feed, Firing, Lanes, UNDECIDED, UNSET};
@@ -49,47 +48,47 @@ impl Batch<'_> {
     }
 }
 
-/// Compiled rules, with what is worked out once about their inputs.
+/// The machine code of some rules. Each form of it is made when it is first wanted.
 pub(super) struct Compiled {
     pub(super) rules: CompiledRules,
-    /// For each variable that they read of neighbours: its input columns, each with its jump from an even cell.
-    gathers: Vec<(usize, Vec<(usize, isize)>)>,
-    /// They read nothing else.
-    only_neighbours: bool,
+    /// For even cells away from the borders. It reads their neighbours itself.
+    scattered: OnceLock<Option<CompiledRules>>,
     /// They read no input of the space, so a cell at rest stays so.
-    may_rest: bool,
+    pub(super) may_rest: bool,
+}
+
+fn compile(setting: &Setting, groups: &[Range<usize>], jumps: Option<&[isize]>) -> Option<CompiledRules> {
+    let Blueprint { program, constants, .. } = &*setting.blueprint;
+    CompiledRules::new(program, constants, (groups, jumps), setting.clock.clone(), setting.options.max_loops)
 }
 
 impl Compiled {
-    pub(super) fn new(rules: CompiledRules, blueprint: &Blueprint) -> Self {
-        let (mut gathers, mut only_neighbours, mut may_rest) = (BTreeMap::<_, Vec<_>>::new(), true, true);
-        for (column, feed) in rules.feeds().iter().enumerate() {
-            may_rest &= !matches!(feed, Feed::Slot(slot) if *slot < blueprint.slots.position);
-            match *feed {
-                Feed::Neighbour(variable, number) => {
-                    gathers.entry(variable).or_default().push((column, blueprint.grid.neighbours[0][number].jump))
-                }
-                _ => only_neighbours = false,
-            }
-        }
-        Self { rules, gathers: gathers.into_iter().collect(), only_neighbours, may_rest }
+    pub(super) fn new(setting: &Setting, groups: &[Range<usize>]) -> Option<Self> {
+        let rules = compile(setting, groups, None)?;
+        let is_input = |feed: &Feed| matches!(feed, Feed::Slot(slot) if *slot < setting.blueprint.slots.position);
+        Some(Self { may_rest: !rules.feeds().iter().any(is_input), rules, scattered: OnceLock::new() })
     }
 
-    /// Fills the neighbours' columns, for even cells that are away from the borders.
+    /// The code that reads neighbours itself, if all these cells can use it.
     #[inline]
-    fn gather(&self, face: &Face, cells: &[usize], lanes: &mut Lanes) {
-        let (inputs, width) = lanes.inputs();
-        for (variable, columns) in &self.gathers {
-            let values = &face.values[*variable][..];
-            // Compiled code reads two lanes at once, which is slow unless they were written at once.
-            for (pair, cells) in cells.chunks(2).enumerate() {
-                let (inputs, cells) = (&mut inputs.as_chunks_mut::<2>().0[pair..], [cells[0], cells[cells.len() - 1]]);
-                for (column, jump) in columns {
-                    inputs[column * (width / 2)] = cells.map(|cell| values[cell.wrapping_add_signed(*jump)]);
-                }
-            }
-        }
+    pub(super) fn scattered(
+        &self,
+        setting: &Setting,
+        groups: &[Range<usize>],
+        (cells, marks): (&[usize], &[u8]),
+    ) -> Option<&CompiledRules> {
+        (cells.iter().fold(0, |all, cell| all | marks[*cell]) & (EDGE | ODD) == 0).then_some(())?;
+        let jumps = || Vec::from_iter(setting.blueprint.grid.neighbours[0].iter().map(|step| step.jump));
+        self.scattered.get_or_init(|| compile(setting, groups, Some(&jumps()))).as_ref()
     }
+}
+
+/// Whether the number of a rule, as compiled code gives it, says that the cell is at rest.
+#[inline]
+pub(super) fn is_at_rest(rule: f64) -> bool {
+    // A number so large has no room for a fraction.
+    const LARGE: f64 = (1_u64 << 52) as f64;
+    (rule - (rule + LARGE - LARGE)).abs() == AT_REST
 }
 
 /// What one thread works with.
@@ -177,16 +176,10 @@ impl Job<'_> {
     fn run_compiled(&self, compiled: &Compiled, lanes: &mut Lanes, own: &Own, batch: &Batch) {
         let (grid, count, mut lent) = (&self.setting.blueprint.grid, batch.len(), Vec::new());
         let line = if let Batch::Stretch(cells, _) = batch { grid.part_of_line(cells) } else { Default::default() };
-        let inner = match batch {
-            Batch::Listed(cells) if cells.iter().fold(0, |all, cell| all | self.marks[*cell]) & (EDGE | ODD) == 0 => {
-                compiled.gather(self.face, cells, lanes);
-                true
-            }
-            _ => false,
-        };
-        let (feeds, compiled) =
-            (if inner && compiled.only_neighbours { &[] } else { compiled.rules.feeds() }, &compiled.rules);
-        for (column, feed) in feeds.iter().enumerate() {
+        let listed = if let Batch::Listed(cells) = batch { Some(*cells) } else { None };
+        let scattered = listed.and_then(|cells| compiled.scattered(self.setting, self.groups, (cells, self.marks)));
+        let compiled = scattered.unwrap_or(&compiled.rules);
+        for (column, feed) in compiled.feeds().iter().enumerate() {
             let places = &mut lanes.input(column)[..count];
             let mut each = |value: &dyn Fn(usize) -> f64| {
                 places.iter_mut().enumerate().for_each(|(lane, place)| *place = value(batch.cell(lane)))
@@ -197,7 +190,7 @@ impl Job<'_> {
                     lent.resize(compiled.feeds().len(), None);
                     lent[column] = grid.shifted(&self.face.values[variable], &line, step, f64::NAN, places);
                 }
-                (Feed::Neighbour(..), _) if inner => {}
+
                 (Feed::Neighbour(variable, number), Batch::Listed(cells)) => places
                     .iter_mut()
                     .zip(*cells)
@@ -207,14 +200,14 @@ impl Job<'_> {
                 (Feed::Group, _) => each(&|cell| self.face.zones[cell].into()),
                 (Feed::Time, _) => places.fill(self.setting.clock.units(self.moment.now)),
                 (Feed::Remaining, _) => places.fill(f64::INFINITY),
-                (Feed::Elapsed | Feed::Argument, _) => places.fill(0.0),
+                (Feed::Elapsed | Feed::Argument | Feed::Item(..), _) => places.fill(0.0),
             }
         }
         let stream_of = |lane: usize| self.moment.stream(batch.cell(lane));
         compiled.run(
-            lanes,
-            count,
+            (lanes, count),
             |column| lent.get(column).copied().flatten(),
+            (listed.unwrap_or_default(), &self.face.values),
             &stream_of,
             (self.moment.now, self.moment.interrupt),
         );
@@ -245,8 +238,7 @@ impl Job<'_> {
         if let (Batch::Listed(cells), Some(Compiled { may_rest: true, .. }), false) =
             (batch, self.compiled, self.of_input)
         {
-            let at_rest = |rule: f64| rule - f64::from(rule as i32) == AT_REST;
-            let resting = cells.iter().zip(worker.lanes.output(RULE)).filter(|(_, rule)| at_rest(**rule));
+            let resting = cells.iter().zip(worker.lanes.output(RULE)).filter(|(_, rule)| is_at_rest(**rule));
             proposals.resting.extend(resting.map(|(cell, _)| cell));
         }
         let mut faults = Vec::new();

@@ -1,8 +1,10 @@
-//! Cells that follow rules: publishing the changes that are due, and waking the cells that hear of them.
+//! Cells that follow rules: what they remember, and the course of a round.
 
 mod agenda;
 mod evaluate;
+mod haste;
 mod inspect;
+mod publish;
 mod settle;
 mod shelves;
 mod sweep;
@@ -10,16 +12,13 @@ mod sweep;
 use std::ops::Range;
 use std::sync::{Mutex, OnceLock};
 
-use maquis_kernel::{Fault, Outputs};
-use prefetch_index::prefetch_index;
+use maquis_kernel::Fault;
 
-use self::agenda::{Agenda, Bulk, Change, bits};
+use self::agenda::{Agenda, Bulk, Change};
 use self::evaluate::{Compiled, Worker};
 pub use self::inspect::{Finding, Sighting};
 use self::settle::Proposals;
 use self::shelves::Shelves;
-use crate::Sweep;
-use crate::blueprint::Source;
 use crate::region::Cells;
 use crate::seeding::filled;
 use crate::space::{Face, Gates, Moment, Setting};
@@ -196,166 +195,14 @@ impl Rules {
         }
     }
 
+    #[inline]
     pub(crate) fn forget_round(&mut self) {
         if std::mem::take(&mut self.dense) {
             self.spoke.fill(0);
         }
-        self.speakers.drain(..).for_each(|cell| self.marks[cell] &= !SPOKE);
+        self.speakers.iter().for_each(|cell| self.marks[*cell] &= !SPOKE);
+        self.speakers.clear();
         self.count = 0;
-    }
-
-    /// Puts the changes that are due into effect, and sends those that outputs carry.
-    pub(crate) fn publish(
-        &mut self,
-        setting: &Setting,
-        face: &mut Face,
-        gates: &mut Gates,
-        now: u64,
-        outputs: &mut Outputs,
-    ) {
-        let (blueprint, cells, fresh) = (&*setting.blueprint, self.marks.len(), std::mem::take(&mut self.fresh));
-        let mut due = std::mem::take(&mut self.due);
-        while let Some(change) = self.take(setting, face, now) {
-            due.push(change);
-        }
-        let size = |change: &Change| {
-            if let Change::Many(bulk) = change {
-                bulk.pieces.iter().map(|piece| piece.1.count_ones() as usize).sum()
-            } else {
-                1
-            }
-        };
-        self.dense = match setting.options.sweep {
-            Sweep::Automatic => fresh || 48 * due.iter().map(size).sum::<usize>() > cells + 2000,
-            sweep => sweep == Sweep::Dense,
-        };
-        if self.dense && std::mem::take(&mut self.any_resting) {
-            self.marks.iter_mut().for_each(|marks| *marks &= !RESTING);
-        }
-        if fresh {
-            (0..cells).filter(|cell| face.is_active(*cell)).for_each(|cell| self.speak(cell));
-        }
-        // What outputs carry: the exit, the cell and the value.
-        let mut tapped = Vec::new();
-        for (position, (exit, (tapped_cells, _))) in
-            blueprint.exits.iter().zip(&gates.exits).enumerate().filter(|(_, (_, gate))| fresh && gate.1.is_none())
-        {
-            let Source::Variable(variable) = exit.source else { continue };
-            tapped.extend(tapped_cells.iter().map(|cell| (position, cell, face.values[variable][cell])));
-        }
-        let taps = gates.exits.iter().any(|exit| exit.1.is_none());
-        let mut tap = |variable: usize, cell: usize, value: f64| {
-            for (position, (exit, gate)) in blueprint.exits.iter().zip(&gates.exits).enumerate() {
-                tapped.extend(
-                    (gate.1.is_none() && exit.source == Source::Variable(variable) && gate.0.contains(cell))
-                        .then_some((position, cell, value)),
-                );
-            }
-        };
-        for change in due.drain(..) {
-            match (&change, blueprint.space.is_inertial()) {
-                (Change::One { cell, .. }, true) => self.expire(*cell as usize, now, face, taps.then_some(&mut tap)),
-                (Change::Many(bulk), true) => {
-                    bulk.cells().for_each(|cell| self.expire(cell, now, face, taps.then_some(&mut tap)))
-                }
-                (&Change::One { cell, variable, value }, false) => {
-                    face.values[variable as usize][cell as usize] = value;
-                    self.speak(cell as usize);
-                    taps.then(|| tap(variable.into(), cell as usize, value));
-                }
-                (Change::Many(bulk), false) => {
-                    self.spread(bulk, &mut face.values[bulk.variable]);
-                    taps.then(|| {
-                        bulk.cells().zip(&bulk.values).for_each(|(cell, value)| tap(bulk.variable, cell, *value))
-                    });
-                }
-            }
-            if let (Change::Many(bulk), Ok(spare)) = (change, self.spare.get_mut()) {
-                spare.push(*bulk);
-            }
-        }
-        self.due = due;
-        self.count = if self.dense {
-            self.spoke.chunks(255).map(|part| usize::from(part.iter().sum::<u8>())).sum()
-        } else {
-            self.speakers.len()
-        } * usize::from(!fresh);
-        tapped.sort_by_key(|tapped| (tapped.0, tapped.1));
-        tapped.into_iter().for_each(|(exit, _, value)| outputs.send(blueprint.exits[exit].port, value));
-        for summary in gates.exits.iter_mut().filter_map(|exit| exit.1.as_mut()) {
-            if self.dense { summary.touch_all() } else { self.speakers.iter().for_each(|cell| summary.touch(*cell)) }
-        }
-        gates.summarise(blueprint, face, |port, value| outputs.send(port, value));
-    }
-
-    /// Takes the next change, if it is due by `time`. Scattered changes spend most of their time waiting for memory,
-    /// so it asks now for what those behind it will need.
-    #[inline]
-    fn take(&mut self, setting: &Setting, face: &Face, time: u64) -> Option<Change> {
-        self.agenda.next().filter(|next| next.0 <= time)?;
-        let (Self { agenda, memory, marks, .. }, [near, far]) = (self, &setting.blueprint.grid.lines_near);
-        let (memory, marks) = (&*memory, &marks[..]);
-        let is_wanted = |time: u64, cell: usize| memory.plan == 0 || memory.timer(marks, cell) == time;
-        let prepare = |later: Option<usize>, soon: Option<usize>| {
-            later.into_iter().for_each(|cell| prefetch_index(marks, cell));
-            let Some(cell) = soon.filter(|cell| memory.plan == 0 || marks[*cell] & WAITING != 0) else { return };
-            for other in near.iter().map(|jump| cell.wrapping_add_signed(*jump)) {
-                prefetch_index(marks, other);
-                for beside in [other.wrapping_sub(1), other.wrapping_add(1)] {
-                    prefetch_index(&memory.plans, memory.shelves.place(beside).wrapping_mul(memory.plan));
-                }
-            }
-            prefetch_index(&memory.plans, memory.shelves.place(cell) * memory.plan);
-            for values in face.values.iter().take(4) {
-                for other in far.iter().map(|jump| cell.wrapping_add_signed(*jump)) {
-                    prefetch_index(values, other.wrapping_sub(2));
-                    prefetch_index(values, other.wrapping_add(2));
-                }
-            }
-        };
-        agenda.take(is_wanted, prepare)
-    }
-
-    #[inline]
-    fn speak(&mut self, cell: usize) {
-        if self.dense {
-            self.spoke[cell] = 1;
-        } else if self.marks[cell] & SPOKE == 0 {
-            self.marks[cell] = self.marks[cell] & !RESTING | SPOKE;
-            self.speakers.push(cell);
-        }
-    }
-
-    fn spread(&mut self, bulk: &Bulk, values: &mut [f64]) {
-        let mut new = &bulk.values[..];
-        for &(first, word) in &bulk.pieces {
-            let own = new.split_off(..word.count_ones() as usize).unwrap_or_default();
-            if self.dense && word & word.wrapping_add(1) == 0 {
-                values[first..][..own.len()].copy_from_slice(own);
-                self.spoke[first..][..own.len()].fill(1);
-                continue;
-            }
-            for (bit, value) in bits(word).zip(own) {
-                values[first + bit] = *value;
-                self.speak(first + bit);
-            }
-        }
-    }
-
-    /// Publishes what a cell intends, unless its timer has been set anew.
-    #[inline]
-    fn expire(&mut self, cell: usize, now: u64, face: &mut Face, mut tap: Option<&mut impl FnMut(usize, usize, f64)>) {
-        if self.memory.timer(&self.marks, cell) > now {
-            return;
-        }
-        self.marks[cell] &= !WAITING;
-        self.speak(cell);
-        let plan = &mut self.memory.plans[self.memory.shelves.place(cell) * self.memory.plan..];
-        plan[0] = NO_TIMER;
-        for (variable, (values, bits)) in face.values.iter_mut().zip(&plan[1..]).enumerate() {
-            values[cell] = f64::from_bits(*bits);
-            tap.iter_mut().for_each(|tap| tap(variable, cell, values[cell]));
-        }
     }
 
     /// The inputs that this round takes: each entrance with its cells, and the value if it names those itself. Those that go alone are taken together.
@@ -398,19 +245,18 @@ impl Rules {
         Ok(admitted)
     }
 
-    /// Has the cells that are awake follow their rules. Says how many published in this round, and how many had a turn.
-    pub(crate) fn react(
+    /// Has the cells that inputs reach, and those that are awake, follow their rules. Says how many had a turn.
+    #[inline(never)]
+    fn take_inputs(
         &mut self,
         setting: &Setting,
         face: &Face,
         gates: &mut Gates,
         moment: Moment,
         mut probe: Option<(usize, &mut Vec<Sighting>)>,
-    ) -> Result<[u64; 2], Fault> {
+    ) -> Result<u64, Fault> {
         let (entrances, mut called, mut lists) = (&setting.blueprint.entrances, Vec::new(), Vec::new());
-        for (entrance, cells, own) in
-            if gates.waiting.is_empty() { Vec::new() } else { self.admit(setting, face, gates)? }
-        {
+        for (entrance, cells, own) in self.admit(setting, face, gates)? {
             let free: Vec<_> = cells.iter().filter(|cell| self.marks[*cell] & SHUT == 0).collect();
             if entrances[entrance].rules.is_empty() {
                 called.extend(free);
@@ -425,8 +271,27 @@ impl Rules {
             cells.iter().for_each(|cell| self.marks[*cell] &= !(SHUT | RESTING));
             turns += self.visit(setting, face, (entrance + 1, cells), moment, probe.as_mut())?;
         }
-        self.proposals.sends.sort_by_key(|send| send.0);
-        gates.outbox.extend(self.proposals.sends.drain(..).map(|(_, port, value)| (port, value)));
+        Ok(turns)
+    }
+
+    /// Has the cells that are awake follow their rules. Says how many published in this round, and how many had a turn.
+    #[inline]
+    pub(crate) fn react(
+        &mut self,
+        setting: &Setting,
+        face: &Face,
+        gates: &mut Gates,
+        moment: Moment,
+        mut probe: Option<(usize, &mut Vec<Sighting>)>,
+    ) -> Result<[u64; 2], Fault> {
+        let turns = match gates.waiting.is_empty() {
+            true => self.wake(setting, face, &[], moment, probe.as_mut())?,
+            false => self.take_inputs(setting, face, gates, moment, probe)?,
+        };
+        if !self.proposals.sends.is_empty() {
+            self.proposals.sends.sort_by_key(|send| send.0);
+            gates.outbox.extend(self.proposals.sends.drain(..).map(|(_, port, value)| (port, value)));
+        }
         while let Some((time, change)) = self.agenda.next().filter(|_| self.memory.plan > 0) {
             let wanted = |cell: usize| self.memory.timer(&self.marks, cell) == time;
             match change {

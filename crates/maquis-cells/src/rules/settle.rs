@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use maquis_kernel::Value;
 use maquis_lang::{Lanes, UNSET};
+use multiversion::multiversion;
 
 use super::agenda::{Bulk, Change, bits};
 use super::evaluate::{Batch, DELAY, Job, VARIABLES, WIDTH};
@@ -81,6 +82,11 @@ fn differs(new: f64, old: f64, tolerance: f64) -> bool {
     !same & (new.to_bits() != UNSET.to_bits())
 }
 
+#[inline(always)]
+pub(super) fn is_change(new: f64, old: f64, [quantum, tolerance]: [f64; 2]) -> bool {
+    differs(new, old, tolerance) && (quantum == 0.0 || (new / quantum).trunc() != (old / quantum).trunc())
+}
+
 /// Eight bytes, each 0 or 1, as eight bits.
 #[inline]
 fn gathered(bytes: [u8; 8]) -> u64 {
@@ -102,12 +108,33 @@ fn passing(new: &[f64], old: &[f64], test: impl Fn(f64, f64) -> bool) -> u64 {
     pairs.fold(0, |word, ((new, old), bit)| word | u64::from(test(*new, *old)).wrapping_neg() & bit)
 }
 
+/// The changes of one variable along a stretch, where all have the same transport delay.
+#[multiversion(targets("x86_64+avx2+bmi1+popcnt"))]
+fn settle_stretch(bulk: &mut Bulk, (first, awake): (usize, &[u8]), [new, old]: [&[f64]; 2], tolerance: f64) {
+    let least = tolerance.max(0.0_f64.next_up());
+    for (piece, ((new, old), awake)) in new.chunks(64).zip(old.chunks(64)).zip(awake.chunks(64)).enumerate() {
+        // A gap that is not a number passes this test too, and only then is the slower one needed.
+        let mut word = passing(new, old, |new, old| (new - old).abs().partial_cmp(&least) != Some(Ordering::Less));
+        if word != 0 && new.iter().zip(old).fold(false, |found, (new, old)| found | (new - old).is_nan()) {
+            word = passing(new, old, |new, old| differs(new, old, tolerance));
+        }
+        let mut bytes = [0; 64];
+        bytes[..awake.len()].copy_from_slice(awake);
+        word &= bytes.as_chunks().0.iter().rev().fold(0, |word, bytes| word << 8 | gathered(*bytes));
+        if word & word.wrapping_add(1) == 0 {
+            bulk.values.extend_from_slice(&new[..word.count_ones() as usize]);
+        } else {
+            bits(word).for_each(|bit| bulk.values.push(new[bit]));
+        }
+        bulk.pieces.extend((word != 0).then_some((first + 64 * piece, word)));
+    }
+}
+
 impl Job<'_> {
     #[inline]
     pub(super) fn is_change(&self, variable: usize, new: f64, old: f64) -> bool {
-        let (quantum, tolerance) =
-            (self.setting.blueprint.quanta[variable], self.setting.blueprint.space.tolerance.unwrap_or(0.0));
-        differs(new, old, tolerance) && (quantum == 0.0 || (new / quantum).trunc() != (old / quantum).trunc())
+        let blueprint = &self.setting.blueprint;
+        is_change(new, old, [blueprint.quanta[variable], blueprint.space.tolerance.unwrap_or(0.0)])
     }
 
     /// What a cell's next value of a variable is compared with.
@@ -159,29 +186,6 @@ impl Job<'_> {
         }
     }
 
-    /// The changes of one variable along a stretch, where all have the same transport delay.
-    fn settle_stretch(&self, bulk: &mut Bulk, new: &[f64], first: usize, awake: &[u8]) {
-        let (old, tolerance) =
-            (&self.face.values[bulk.variable][first..], self.setting.blueprint.space.tolerance.unwrap_or(0.0));
-        let least = tolerance.max(0.0_f64.next_up());
-        for (piece, ((new, old), awake)) in new.chunks(64).zip(old.chunks(64)).zip(awake.chunks(64)).enumerate() {
-            // A gap that is not a number passes this test too, and only then is the slower one needed.
-            let mut word = passing(new, old, |new, old| (new - old).abs().partial_cmp(&least) != Some(Ordering::Less));
-            if word != 0 && new.iter().zip(old).fold(false, |found, (new, old)| found | (new - old).is_nan()) {
-                word = passing(new, old, |new, old| differs(new, old, tolerance));
-            }
-            let mut bytes = [0; 64];
-            bytes[..awake.len()].copy_from_slice(awake);
-            word &= bytes.as_chunks().0.iter().rev().fold(0, |word, bytes| word << 8 | gathered(*bytes));
-            if word & word.wrapping_add(1) == 0 {
-                bulk.values.extend_from_slice(&new[..word.count_ones() as usize]);
-            } else {
-                bits(word).for_each(|bit| bulk.values.push(new[bit]));
-            }
-            bulk.pieces.extend((word != 0).then_some((first + 64 * piece, word)));
-        }
-    }
-
     pub(super) fn settle(&self, lanes: &Lanes, own: &mut Own, batch: &Batch, proposals: &mut Proposals) {
         let (published, [private, plan], delays) = (self.face.values.len(), own.widths, lanes.output(DELAY));
         for variable in 0..private {
@@ -198,7 +202,8 @@ impl Job<'_> {
                 (batch, fixed, self.setting.blueprint.quanta[variable])
                 && let Some(bulk) = self.bulk(proposals, ticks, variable)
             {
-                self.settle_stretch(bulk, new, cells.start, awake);
+                let tolerance = self.setting.blueprint.space.tolerance.unwrap_or(0.0);
+                settle_stretch(bulk, (cells.start, awake), [new, &old[cells.start..]], tolerance);
                 continue;
             }
             for lane in batch.awake().filter(|lane| self.is_change(variable, new[*lane], old[batch.cell(*lane)])) {
@@ -253,7 +258,8 @@ impl Job<'_> {
 }
 
 /// A time beyond the clock stays one, so that the kernel reports it.
-fn due(now: u64, ticks: u64) -> u64 {
+#[inline]
+pub(super) fn due(now: u64, ticks: u64) -> u64 {
     now.saturating_add(ticks).min(HELD - 1)
 }
 

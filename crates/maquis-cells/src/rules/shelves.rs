@@ -26,6 +26,13 @@ impl Shelves {
         (LINES * self.line).max(1)
     }
 
+    /// Places whose lines of memory hold most of the plans around a cell. They may lie beyond the ends.
+    #[inline]
+    pub(super) fn beside(self, cell: usize) -> [usize; 6] {
+        let first = self.place(cell).wrapping_sub(LINES + 1);
+        [0, 2, LINES, LINES + 2, 2 * LINES, 2 * LINES + 2].map(|step| first.wrapping_add(step))
+    }
+
     #[inline]
     pub(super) fn place(self, cell: usize) -> usize {
         if self.line == 0 {

@@ -3,13 +3,13 @@
 use std::sync::PoisonError;
 
 use maquis_kernel::Fault;
-use maquis_lang::CompiledRules;
 use maquis_model::space::Lattice;
 use rayon::prelude::*;
 
 use super::evaluate::{Batch, Compiled, Job, WIDTH, Worker};
 use super::settle::{Own, Proposals};
 use super::{EDGE, FEW, LISTED, Memory, ODD, RESTING, Rules, SHUT, Sighting};
+use crate::grid::Grid;
 use crate::space::{Face, Moment, Setting};
 
 /// How many cells one thread takes at a time.
@@ -18,6 +18,11 @@ const BAND: usize = 1 << 14;
 const LEAST_STRETCH: usize = 16;
 
 pub(super) type Probe<'a, 'b> = Option<&'a mut (usize, &'b mut Vec<Sighting>)>;
+
+/// Whole lines, if they are short enough.
+pub(super) fn band_length(grid: &Grid) -> usize {
+    if grid.line() <= BAND { BAND / grid.line() * grid.line() } else { BAND }
+}
 
 impl Memory {
     fn all(&mut self, cells: usize) -> Own<'_> {
@@ -89,19 +94,10 @@ impl Job<'_> {
 impl Rules {
     /// Compiles the rules of a task if, with so many more cells, they have run often enough.
     fn warm(&mut self, setting: &Setting, task: usize, cells: usize) {
-        let (task, blueprint, options) = (&mut self.tasks[task], &setting.blueprint, &setting.options);
+        let (task, options) = (&mut self.tasks[task], &setting.options);
         task.turns += cells as u64;
         if task.turns > options.compile_after && !options.check_rules {
-            task.compiled.get_or_init(|| {
-                CompiledRules::new(
-                    &blueprint.program,
-                    &blueprint.constants,
-                    &task.groups,
-                    setting.clock.clone(),
-                    options.max_loops,
-                )
-                .map(|rules| Compiled::new(rules, blueprint))
-            });
+            task.compiled.get_or_init(|| Compiled::new(setting, &task.groups));
         }
     }
 
@@ -128,19 +124,22 @@ impl Rules {
                     counts[1] + usize::from(marks & (SHUT | RESTING) == 0),
                 ];
             }
-            return self.visit(setting, face, (0, &stirred[..counts[1]]), moment, probe).map(|_| counts[0] as u64);
+            return self.visit_locally(setting, face, &stirred[..counts[1]], moment, probe).map(|()| counts[0] as u64);
         }
         let (grid, marks) = (&setting.blueprint.grid, &mut self.marks[..]);
         let (mut awake, mut stirred) = (std::mem::take(&mut self.awake), std::mem::take(&mut self.stirred));
         let (room, mut counts) =
             (called.len() + self.speakers.len() * grid.listeners[0].len().max(grid.listeners[1].len()), [0; 2]);
         for list in [&mut awake, &mut stirred] {
-            list.resize(list.len().max(room.min(marks.len()) + 1), 0);
+            if list.len() <= room.min(marks.len()) {
+                list.resize(room.min(marks.len()) + 1, 0);
+            }
         }
         // Each cell is written to both lists and then kept or not, as a branch here would often be guessed wrong.
+        let (all, unrested) = (&mut awake[..], &mut stirred[..]);
         let mut list = |marks: &mut [u8], cell: usize| {
             let (old, new) = (marks[cell], marks[cell] & (LISTED | SHUT) == 0);
-            (awake[counts[0]], stirred[counts[1]], marks[cell]) = (cell, cell, old | (u8::from(new) * LISTED));
+            (all[counts[0]], unrested[counts[1]], marks[cell]) = (cell, cell, old | (u8::from(new) * LISTED));
             counts = [counts[0] + usize::from(new), counts[1] + usize::from(new & (old & RESTING == 0))];
         };
         called.iter().for_each(|cell| list(marks, *cell));
@@ -153,12 +152,27 @@ impl Rules {
         }
         let turns = match self.dense {
             true => self.pass(setting, face, moment, probe),
-            false => self.visit(setting, face, (0, &stirred[..counts[1]]), moment, probe).map(|_| counts[0] as u64),
+            false => self.visit_locally(setting, face, &stirred[..counts[1]], moment, probe).map(|()| counts[0] as u64),
         };
         let marks = &mut self.marks[..];
         awake[..counts[0]].iter().for_each(|cell| marks[*cell] &= !LISTED);
         (self.awake, self.stirred) = (awake, stirred);
         turns
+    }
+
+    #[inline(always)]
+    fn visit_locally(
+        &mut self,
+        setting: &Setting,
+        face: &Face,
+        cells: &[usize],
+        moment: Moment,
+        probe: Probe,
+    ) -> Result<(), Fault> {
+        if probe.is_none() && self.hasten(setting, face, cells, moment).is_some() {
+            return Ok(());
+        }
+        self.visit(setting, face, (0, cells), moment, probe).map(drop)
     }
 
     /// The job of a task, with all that it may change.
@@ -227,14 +241,14 @@ impl Rules {
     }
 
     fn pass(&mut self, setting: &Setting, face: &Face, moment: Moment, probe: Probe) -> Result<u64, Fault> {
-        let (cells, line) = (self.marks.len(), setting.blueprint.grid.line());
+        let cells = self.marks.len();
         self.warm(setting, 0, cells);
         let (job, mut rest, _) = self.job(setting, face, 0, moment);
         let awake = |cell: usize| job.marks[cell] & SHUT == 0 && (job.marks[cell] & LISTED != 0 || job.hears(cell));
         if let Some((cell, sightings)) = probe.filter(|probe| awake(probe.0)) {
             sightings.extend(job.sight(&mut Worker::new(setting), &rest, *cell));
         }
-        let length = if line <= BAND { BAND / line * line } else { BAND }.next_multiple_of(rest.shelves.grain());
+        let length = band_length(&setting.blueprint.grid).next_multiple_of(rest.shelves.grain());
         let bands: Vec<_> = (0..cells)
             .step_by(length)
             .map(|first| (rest.split_off(length.min(cells - first)), first..(first + length).min(cells)))

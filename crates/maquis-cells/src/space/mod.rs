@@ -362,6 +362,7 @@ impl CellSpace {
         &self.sightings
     }
 
+    #[inline(always)]
     fn begin<'a>(&mut self, context: &Context<'a>) -> Moment<'a> {
         if !std::mem::replace(&mut self.begun, true) {
             let (counts, elapsed) = (&mut self.counts, context.elapsed.count().unwrap_or(0));
@@ -486,7 +487,9 @@ impl Atomic for CellSpace {
 
     fn output(&mut self, context: &mut Context, outputs: &mut Outputs) -> Result<(), Fault> {
         let moment = self.begin(context);
-        self.gates.outbox.drain(..).for_each(|(port, value)| outputs.send(port, value));
+        if !self.gates.outbox.is_empty() {
+            self.gates.outbox.drain(..).for_each(|(port, value)| outputs.send(port, value));
+        }
         match &mut self.engine {
             Engine::Rules(rules) => {
                 rules.publish(&self.setting, &mut self.face, &mut self.gates, moment.ticks, outputs)

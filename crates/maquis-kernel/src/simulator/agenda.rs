@@ -36,8 +36,10 @@ impl Agenda {
         }
     }
 
+    #[inline]
     fn add_settling(&mut self, rank: usize, routing: &Routing) {
         if self.flow.ranks.is_empty() {
+            std::hint::cold_path();
             self.flow = FlowOrder::new(routing);
         }
         self.settling.insert(self.settling_place(rank));
@@ -55,6 +57,7 @@ impl Agenda {
         }
     }
 
+    #[inline]
     pub(super) fn settling_place(&self, rank: usize) -> usize {
         self.flow.places[rank] as usize
     }

@@ -181,6 +181,7 @@ impl Simulator {
     }
 
     /// The time of the last step.
+    #[inline]
     pub fn now(&self) -> Time {
         self.now
     }
@@ -191,6 +192,7 @@ impl Simulator {
         if self.injected.is_empty() { self.agenda.next_time(self.now) } else { self.now }
     }
 
+    #[inline]
     pub fn steps(&self) -> u64 {
         self.steps
     }

@@ -144,8 +144,9 @@ impl Checker<'_> {
         let same = |known: &Instance| known.helper == helper && known.part == part && known.arguments == types;
         let instance = match self.instances.iter().position(same) {
             Some(instance) => instance,
-            None if self.instances.len() >= MAX_INSTANCES => {
-                return self.refuse(span.error(format!("helpers are called in more than {MAX_INSTANCES} ways")));
+            None if self.instances.len() >= MAX_INSTANCES + self.helpers.len() => {
+                return self
+                    .refuse(span.error(format!("helpers are called in more than {MAX_INSTANCES} further ways")));
             }
             None => {
                 let result = match &function.result {

@@ -1,16 +1,16 @@
 //! Compiling the functions of blocks once they have run often, and calling them.
 
 use std::cell::RefCell;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use cranelift_codegen::ir::condcodes::FloatCC;
 use maquis_kernel::{Duration, Value};
 
-use super::native::{Native, World};
+use super::Feed;
+use super::native::{Layout, Native, World};
 use super::survey::{Survey, Uses};
 use super::translate::{GLOBALS, Symbol, Translator, UNDECIDED};
-use super::{Feed, Lanes};
 use crate::block::SETTLED;
 use crate::interpret::Machine;
 use crate::program::Routine;
@@ -21,12 +21,30 @@ const HOT: u64 = 2000;
 /// A shorter function is interpreted in less time than it takes to hand its numbers over.
 const LEAST_COST: usize = 12;
 
-thread_local!(static LANES: RefCell<Lanes> = RefCell::default());
+/// A loop over short lists of numbers is compiled for their lengths: for so many sets of lengths, each up to this.
+const MAX_VARIANTS: usize = 8;
+const MAX_LENGTH: usize = 48;
 
-/// Its output columns are whether it is undecided, its result, and the globals that it changes.
+/// The numbers that are handed to compiled code and back, and what it sends.
+struct Scratch {
+    numbers: Vec<f64>,
+    sent: Vec<(usize, Value)>,
+}
+
+thread_local!(static SCRATCH: RefCell<Scratch> = const { RefCell::new(Scratch { numbers: Vec::new(), sent: Vec::new() }) });
+
+/// Its outputs are whether it is undecided, its result, and the globals that it changes.
 struct Function {
     native: Native,
-    changed: Vec<usize>,
+    /// Each with its new length, if it is a list.
+    changed: Vec<(usize, Option<usize>)>,
+}
+
+/// The code of a function, for lists of some lengths.
+struct Variant {
+    /// Each with its global.
+    lengths: Vec<(usize, Option<usize>)>,
+    function: Option<Function>,
 }
 
 #[derive(Default)]
@@ -34,7 +52,7 @@ struct Record {
     work: AtomicU64,
     /// How many more times it has been left undecided than not. Past `HOT`, the code is given up.
     failures: AtomicU64,
-    compiled: OnceLock<Option<Function>>,
+    variants: [OnceLock<Box<Variant>>; MAX_VARIANTS],
 }
 
 /// For each source of a program: how much its function has run, and its code.
@@ -53,7 +71,10 @@ impl HotRoutines {
     }
 
     fn compiled(&self) -> usize {
-        self.0.iter().filter(|record| matches!(record.compiled.get(), Some(Some(_)))).count()
+        self.0
+            .iter()
+            .filter(|record| record.variants.iter().flat_map(OnceLock::get).any(|own| own.function.is_some()))
+            .count()
     }
 
     /// Counts one interpreted call. Threads may lose counts, which only delays compiling.
@@ -64,6 +85,13 @@ impl HotRoutines {
             work.store(work.load(Ordering::Relaxed) + 1 + turns.min(HOT), Ordering::Relaxed);
         }
     }
+
+    /// Whether a function has run often, and has not proved to be better left to the interpreter.
+    #[inline(always)]
+    pub(crate) fn is_promising(&self, routine: &Routine) -> bool {
+        let record = &self.0[routine.span.source as usize];
+        record.work.load(Ordering::Relaxed) >= HOT && record.failures.load(Ordering::Relaxed) < HOT
+    }
 }
 
 impl Program {
@@ -73,6 +101,7 @@ impl Program {
     }
 }
 
+#[inline]
 fn as_number(value: &Value) -> f64 {
     if let Value::Bool(truth) = value { f64::from(*truth) } else { value.number().unwrap_or(f64::NAN) }
 }
@@ -90,77 +119,138 @@ impl Translator<'_, '_> {
     }
 }
 
-fn compile(program: &Program, routine: &Routine) -> Option<Function> {
-    (Survey::new(program).cost(&routine.code) >= LEAST_COST).then_some(())?;
-    let (uses, types) = (Uses::of(program, [&routine.code]), [&program.parameters[..], &program.state_types].concat());
+#[inline]
+fn short_length(list: &Value) -> Option<usize> {
+    Some(list.list()?.len()).filter(|length| *length <= MAX_LENGTH)
+}
+
+impl Variant {
+    #[cold]
+    fn new(program: &Program, routine: &Routine, globals: &[Value]) -> Box<Self> {
+        let (uses, types) =
+            (Uses::of(program, [&routine.code]), [&program.parameters[..], &program.state_types].concat());
+        let lists = uses.read.iter().filter(|global| uses.loops && types[**global] == Type::list(Type::Number));
+        let lengths: Vec<_> = lists.map(|global| (*global, short_length(&globals[*global]))).collect();
+        let worthwhile = Survey::new(program).cost(&routine.code) >= LEAST_COST;
+        let function = worthwhile.then(|| compile(program, routine, (&uses, &types), &lengths)).flatten();
+        Box::new(Self { lengths, function })
+    }
+}
+
+fn compile(
+    program: &Program,
+    routine: &Routine,
+    (uses, types): (&Uses, &[Type]),
+    lengths: &[(usize, Option<usize>)],
+) -> Option<Function> {
     let mut handlers = program.external.each.iter().chain(&program.reaction.each);
     let port = handlers.find(|handler| std::ptr::eq(&handler.1, routine)).map(|handler| handler.0);
-    let changed: Vec<_> =
-        uses.globals.into_iter().filter(|global| matches!(types[*global], Type::Number | Type::Bool)).collect();
+    let mut changed = Vec::new();
     let native = Native::build(|builder| {
-        let mut translator = Translator::new(program, builder);
+        let mut translator = Translator::new(program, Layout::Single, builder);
         translator.may_send = true;
-        for global in uses.read {
-            translator.state[GLOBALS + global] = translator.typed_feed(Feed::Slot(global), &types[global]);
+        for global in &uses.read {
+            translator.state[GLOBALS + global] = translator.typed_feed(Feed::Slot(*global), &types[*global]);
         }
+        for (global, length) in lengths.iter().filter_map(|(global, length)| Some((*global, (*length)?))) {
+            let items = (0..length).map(|item| translator.feed(Feed::Item(global, item)));
+            translator.state[GLOBALS + global] = Symbol::of_items(items);
+        }
+        let before = translator.state.clone();
         let arguments = port.map(|port| translator.typed_feed(Feed::Argument, &program.inputs[port].1));
         let result = translator.routine(routine, arguments.into_iter().collect());
         (result.is_number() || result == Symbol::Nothing).then_some(())?;
-        let state = translator.state.clone();
-        let outputs =
-            [&state[UNDECIDED], &result].into_iter().chain(changed.iter().map(|global| &state[GLOBALS + global]));
+        let mut outputs = vec![translator.state[UNDECIDED].clone(), result];
+        for &global in &uses.globals {
+            let new = &translator.state[GLOBALS + global];
+            if matches!(types[global], Type::Number | Type::Bool) {
+                changed.push((global, None));
+                outputs.push(new.clone());
+            } else if before[GLOBALS + global] != Symbol::Opaque {
+                let items = new.numbers()?;
+                changed.push((global, Some(items.len())));
+                outputs.extend(items);
+            }
+        }
         let number = |symbol: &Symbol| {
             if symbol.is_truth() { translator.select(symbol, &1.0.into(), &0.0.into()) } else { symbol.clone() }
         };
-        let outputs: Vec<_> = outputs.map(number).collect();
+        let outputs: Vec<_> = outputs.iter().map(number).collect();
         translator.finish(&outputs)
     })?;
     Some(Function { native, changed })
 }
 
 impl Machine<'_, '_, '_> {
-    /// Gives nothing, and changes nothing, unless the routine is compiled and its code can decide.
-    #[inline]
-    pub(crate) fn run_compiled(&mut self, routine: &Routine, arguments: usize) -> Option<Value> {
-        let program = self.program;
+    /// Gives nothing, and changes nothing, unless the routine can be compiled and its code can decide.
+    pub(crate) fn run_compiled(&mut self, routine: &Routine) -> Option<f64> {
+        let (program, globals) = (self.program, &*self.globals);
         let record = &program.hot.0[routine.span.source as usize];
-        (record.work.load(Ordering::Relaxed) >= HOT).then_some(())?;
-        let function = record.compiled.get_or_init(|| compile(program, routine)).as_ref()?;
-        let failures = Some(record.failures.load(Ordering::Relaxed)).filter(|failures| *failures < HOT)?;
-        let result = LANES.with_borrow_mut(|lanes| self.call_function(function, lanes));
+        let mut variants =
+            record.variants.iter().map(|each| each.get_or_init(|| Variant::new(program, routine, globals)));
+        let fits = |(global, length): &(usize, Option<usize>)| short_length(&globals[*global]) == *length;
+        let function = variants.find(|variant| variant.lengths.iter().all(fits)).and_then(|own| own.function.as_ref());
+        let result = function.and_then(|own| SCRATCH.with_borrow_mut(|scratch| self.call_function(own, scratch)));
         // Threads share the count, and would slow each other by writing it for nothing.
+        let failures = record.failures.load(Ordering::Relaxed);
         if failures > 0 || result.is_none() {
             record.failures.store(if result.is_some() { failures - 1 } else { failures + 1 }, Ordering::Relaxed);
         }
-        result.inspect(|_| self.stack.truncate(self.stack.len() - arguments))
+        result
     }
 
-    fn call_function(&mut self, Function { native, changed }: &Function, lanes: &mut Lanes) -> Option<Value> {
-        lanes.reshape(native.shape.feeds.len(), native.shape.outputs, 2);
-        for (column, feed) in native.shape.feeds.iter().enumerate() {
-            lanes.input(column).fill(match feed {
-                Feed::Slot(global) => as_number(&self.globals[*global]),
-                Feed::Time => self.clock.units(self.context.now),
-                Feed::Elapsed => self.clock.length(self.context.elapsed),
-                Feed::Remaining if self.context.remaining == Duration::SETTLED => SETTLED,
-                Feed::Remaining => self.clock.length(self.context.remaining),
-                _ => as_number(self.stack.last()?),
-            });
+    #[inline(always)]
+    fn call_function(
+        &mut self,
+        Function { native, changed }: &Function,
+        Scratch { numbers, sent }: &mut Scratch,
+    ) -> Option<f64> {
+        let feeds = &native.shape.feeds;
+        if numbers.len() < feeds.len() + native.shape.outputs {
+            numbers.resize(feeds.len() + native.shape.outputs, 0.0);
+        }
+        let (inputs, outputs) = numbers.split_at_mut(feeds.len());
+        for (input, feed) in inputs.iter_mut().zip(feeds) {
+            *input = match *feed {
+                Feed::Slot(global) => as_number(&self.globals[global]),
+                Feed::Item(global, item) => self.globals[global].list()?.get(item)?.number()?,
+                _ => self.circumstance(*feed)?,
+            };
         }
         let (now, interrupt, stream_of) = (self.context.now, self.context.interrupt, &|_| self.context.random.clone());
-        let mut world = World { clock: self.clock, now, interrupt, stream_of, streams: [None, None], sent: Vec::new() };
-        (native.run(lanes, 1, |_| None, &mut world, self.max_turns.saturating_sub(self.turns))
-            && lanes.output(0)[0] == 0.0)
-            .then_some(())?;
-        let World { streams: [drawn, _], sent, .. } = world;
-        drawn.into_iter().for_each(|(_, stream)| *self.context.random = stream);
+        sent.clear();
+        let mut world = World { clock: self.clock, now, interrupt, stream_of, streams: [None, None], sent };
+        native.run_single(inputs, outputs, &mut world, self.max_turns.saturating_sub(self.turns))?;
+        let (&[undecided, result], mut new) = outputs.split_first_chunk()?;
+        (undecided == 0.0).then_some(())?;
+        if let Some((_, stream)) = world.streams[0].take() {
+            *self.context.random = stream;
+        }
         if let Some(outputs) = &mut self.outputs {
-            sent.into_iter().for_each(|(port, value)| outputs.send(port, value));
+            sent.drain(..).for_each(|(port, value)| outputs.send(port, value));
         }
-        for (column, global) in changed.iter().enumerate() {
-            let (number, value) = (lanes.output(2 + column)[0], &mut self.globals[*global]);
-            *value = if matches!(value, Value::Bool(_)) { (number == 1.0).into() } else { number.into() };
+        for &(global, length) in changed {
+            match (&mut self.globals[global], new.split_off(..length.unwrap_or(1)).unwrap_or_default()) {
+                (Value::Number(old), [number]) => *old = *number,
+                (Value::Bool(old), [number]) => *old = *number == 1.0,
+                (Value::List(old), numbers) => {
+                    let items = Arc::make_mut(old);
+                    items.resize(numbers.len(), 0.0.into());
+                    items.iter_mut().zip(numbers).for_each(|(item, number)| item.set_number(*number));
+                }
+                _ => {}
+            }
         }
-        Some(lanes.output(1)[0].into())
+        Some(result)
+    }
+
+    fn circumstance(&self, feed: Feed) -> Option<f64> {
+        Some(match feed {
+            Feed::Time => self.clock.units(self.context.now),
+            Feed::Elapsed => self.clock.length(self.context.elapsed),
+            Feed::Remaining if self.context.remaining == Duration::SETTLED => SETTLED,
+            Feed::Remaining => self.clock.length(self.context.remaining),
+            _ => as_number(self.stack.last()?),
+        })
     }
 }

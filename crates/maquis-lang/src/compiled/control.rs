@@ -146,7 +146,7 @@ impl Translator<'_, '_> {
                 self.any_loop(code);
                 self.state[BROKEN..=CONTINUED].clone_from_slice(&outer);
             }
-            _ => _ = self.give_up(),
+            _ => return self.change_list(code),
         }
         Symbol::Nothing
     }

@@ -7,6 +7,7 @@
 mod blocks;
 mod calls;
 mod control;
+mod lists;
 mod native;
 mod operations;
 mod rules;
@@ -24,6 +25,8 @@ pub(crate) use self::tape::CompiledTape;
 pub enum Feed {
     /// One of a cell's slots, or one of a block's parameters and state variables.
     Slot(usize),
+    /// An item of a list that such a variable holds, from 0.
+    Item(usize, usize),
     /// A published variable of the neighbour with a number.
     Neighbour(usize, usize),
     /// The number of the group of rules that applies.

@@ -41,7 +41,7 @@ pub(super) struct World<'a> {
     pub(super) stream_of: &'a dyn Fn(usize) -> Stream,
     /// Those of the last two lanes that needed any.
     pub(super) streams: [Option<(usize, Stream)>; 2],
-    pub(super) sent: Vec<(usize, Value)>,
+    pub(super) sent: &'a mut Vec<(usize, Value)>,
 }
 
 /// The memory that compiled code shares with Rust.
@@ -55,6 +55,9 @@ pub(super) struct Frame<'a, 'world> {
     turns: i64,
     turns_left: i64,
     interrupt: *const bool,
+    /// With [`Layout::Scattered`]: the cell of each lane, and the address of each variable's values.
+    cells: *const usize,
+    variables: *const usize,
     errands: &'a [Errand],
     world: &'a mut World<'world>,
 }
@@ -65,15 +68,15 @@ impl Frame<'_, '_> {
     pub(super) const FAILED: i32 = offset_of!(Self, failed) as i32;
     pub(super) const TURNS: i32 = offset_of!(Self, turns) as i32;
     pub(super) const TURNS_LEFT: i32 = offset_of!(Self, turns_left) as i32;
+    pub(super) const CELLS: i32 = offset_of!(Self, cells) as i32;
+    pub(super) const VARIABLES: i32 = offset_of!(Self, variables) as i32;
     pub(super) const INTERRUPT: i32 = offset_of!(Self, interrupt) as i32;
 }
 
 impl World<'_> {
     fn perform(&mut self, errand: Errand, lane: usize, numbers: [f64; MAX_ARGUMENTS]) -> Option<f64> {
         let (builtin, count) = match errand {
-            Errand::Maths(function) => return Some(function(numbers[0])),
-            Errand::Maths2(function) => return Some(function(numbers[0], numbers[1])),
-            Errand::Arithmetic(operation) => return Some(operation.apply(numbers[0], numbers[1])),
+            Errand::Maths(_) | Errand::Maths2(_) | Errand::Arithmetic(_) => return None,
             Errand::Send(port, truth) => {
                 self.sent.push((port, if truth { (numbers[0] != 0.0).into() } else { numbers[0].into() }));
                 return Some(0.0);
@@ -102,6 +105,23 @@ impl World<'_> {
 
 /// Does an errand for those of the two lanes from `first` whose bits are set in `lanes`.
 pub(super) extern "C" fn run_errand(frame: &mut Frame, errand: usize, first: usize, lanes: usize) {
+    if let Errand::Maths(_) | Errand::Maths2(_) | Errand::Arithmetic(_) = frame.errands[errand] {
+        let [a, b, ..] = &frame.arguments;
+        let work = |lane: usize| match frame.errands[errand] {
+            _ if lanes >> lane & 1 == 0 => 0.0,
+            Errand::Maths(function) => function(a[lane]),
+            Errand::Maths2(function) => function(a[lane], b[lane]),
+            Errand::Arithmetic(operation) => operation.apply(a[lane], b[lane]),
+            _ => 0.0,
+        };
+        frame.result = [work(0), work(1)];
+    } else {
+        run_other_errand(frame, errand, first, lanes);
+    }
+}
+
+#[inline(never)]
+fn run_other_errand(frame: &mut Frame, errand: usize, first: usize, lanes: usize) {
     frame.failed = [0.0; 2];
     for lane in (0..2).filter(|lane| lanes >> lane & 1 == 1) {
         match frame.world.perform(frame.errands[errand], first + lane, frame.arguments.map(|pair| pair[lane])) {
@@ -123,21 +143,19 @@ pub struct Lanes {
 
 impl Lanes {
     /// Makes room for columns of `width` lanes.
+    #[inline]
     pub fn reshape(&mut self, inputs: usize, outputs: usize, width: usize) {
         self.width = width.next_multiple_of(2);
-        self.inputs.resize(self.inputs.len().max(inputs * self.width), 0.0);
-        self.outputs.resize(self.outputs.len().max(outputs * self.width), 0.0);
+        for (numbers, columns) in [(&mut self.inputs, inputs), (&mut self.outputs, outputs)] {
+            if numbers.len() < columns * self.width {
+                numbers.resize(columns * self.width, 0.0);
+            }
+        }
     }
 
     #[inline]
     pub fn input(&mut self, column: usize) -> &mut [f64] {
         &mut self.inputs[column * self.width..][..self.width]
-    }
-
-    /// All the input columns, one after another, and their length.
-    #[inline]
-    pub fn inputs(&mut self) -> (&mut [f64], usize) {
-        (&mut self.inputs, self.width)
     }
 
     #[inline]
@@ -151,6 +169,34 @@ impl Lanes {
     }
 }
 
+/// The jumps from a cell to its neighbours, in an array of cells.
+pub(super) struct Jumps {
+    pub(super) each: Vec<i32>,
+    /// The longest back, and the longest forth.
+    reach: [usize; 2],
+    variables: usize,
+}
+
+impl Jumps {
+    /// Gives nothing if one is too long for an instruction to hold in bytes.
+    pub(super) fn new(jumps: &[isize], variables: usize) -> Option<Self> {
+        let each = jumps.iter().map(|jump| i32::try_from(jump.checked_mul(8)?).ok().map(|bytes| bytes / 8));
+        let each: Vec<_> = each.collect::<Option<_>>()?;
+        let reach = [-1, 1].map(|way| each.iter().fold(0, |most, jump| most.max(jump * way)) as usize);
+        Some(Self { each, reach, variables })
+    }
+}
+
+/// Where compiled code finds its inputs, and leaves its outputs.
+pub(super) enum Layout {
+    /// In a column each.
+    Columns,
+    /// The same, but it reads neighbours where they lie.
+    Scattered(Jumps),
+    /// There is one lane, with a number for each.
+    Single,
+}
+
 /// What a translation leaves, beside its code.
 pub(super) struct Shape {
     pub(super) feeds: Vec<Feed>,
@@ -158,6 +204,7 @@ pub(super) struct Shape {
     pub(super) errands: Vec<Errand>,
     /// The most turns that the interpreter would count for one pass through the code.
     pub(super) turns: u64,
+    pub(super) layout: Layout,
 }
 
 /// Its arguments are the frame, the input and the output columns, and the number of lanes.
@@ -274,18 +321,46 @@ impl Native {
         Some(Self { _code, entry, shape: shape? })
     }
 
-    /// Works out the first `count` lanes. An input column is the one that `lent` gives, or else that of `lanes`.
-    /// Says whether it could, which it cannot if one pass might take more than `max_loops` turns.
-    pub(super) fn run<'a>(
+    /// Gives nothing if one pass might take more than `max_loops` turns.
+    #[inline(always)]
+    fn frame<'a, 'world>(&'a self, world: &'a mut World<'world>, max_loops: u64) -> Option<Frame<'a, 'world>> {
+        let turns = (max_loops / self.shape.turns.max(1)).checked_sub(1)?.min(i64::MAX as u64) as i64;
+        let (arguments, result, failed, cells, variables) = Default::default();
+        let (interrupt, errands) = (world.interrupt.as_ptr().cast_const(), &self.shape.errands);
+        Some(Frame { arguments, result, failed, turns, turns_left: 0, interrupt, cells, variables, errands, world })
+    }
+
+    /// For [`Layout::Single`]. Gives nothing, and does nothing, if its loops might be too long.
+    #[inline(always)]
+    pub(super) fn run_single(
         &self,
-        lanes: &mut Lanes,
-        count: usize,
-        lent: impl Fn(usize) -> Option<&'a [f64]>,
+        inputs: &[f64],
+        outputs: &mut [f64],
         world: &mut World,
         max_loops: u64,
-    ) -> bool {
-        let (width, inputs) = (count.next_multiple_of(2), self.shape.feeds.len());
-        let Some(turns) = (max_loops / self.shape.turns.max(1)).checked_sub(1) else { return false };
+    ) -> Option<()> {
+        let Shape { layout, feeds, .. } = &self.shape;
+        assert!(matches!(layout, Layout::Single) && inputs.len() >= feeds.len() && outputs.len() >= self.shape.outputs);
+        let mut frame = self.frame(world, max_loops)?;
+        // SAFETY: the code touches the frame, the flag that it points to, and one number for each feed and each output.
+        unsafe { (self.entry)(&raw mut frame, inputs.as_ptr().cast(), outputs.as_mut_ptr().cast(), 1) };
+        Some(())
+    }
+
+    /// Works out the first `count` lanes. An input column is the one that `lent` gives, or else that of `lanes`.
+    /// With [`Layout::Scattered`] it needs the cell of each lane, and each variable's values.
+    /// Gives nothing, and does nothing, if its loops might be too long or a jump would leave those values.
+    #[inline(always)]
+    pub(super) fn run<'a>(
+        &self,
+        (lanes, count): (&mut Lanes, usize),
+        lent: impl Fn(usize) -> Option<&'a [f64]>,
+        (cells, values): (&[usize], &[Vec<f64>]),
+        world: &mut World,
+        max_loops: u64,
+    ) -> Option<()> {
+        let (width, inputs, mut frame) =
+            (count.next_multiple_of(2), self.shape.feeds.len(), self.frame(world, max_loops)?);
         lanes.table.clear();
         for column in 0..inputs {
             let address = match lent(column) {
@@ -300,14 +375,24 @@ impl Native {
         }
         assert!(width <= lanes.width && self.shape.outputs * lanes.width <= lanes.outputs.len());
         let outputs = lanes.outputs.as_mut_ptr().expose_provenance();
-        lanes.table.extend((0..self.shape.outputs).map(|column| outputs + column * lanes.width * size_of::<f64>()));
-        let (arguments, result, failed) = Default::default();
-        let (turns, interrupt) = (turns.min(i64::MAX as u64) as i64, world.interrupt.as_ptr().cast_const());
-        let mut frame =
-            Frame { arguments, result, failed, turns, turns_left: 0, interrupt, errands: &self.shape.errands, world };
+        (0..self.shape.outputs).for_each(|column| lanes.table.push(outputs + column * lanes.width * size_of::<f64>()));
+        match &self.shape.layout {
+            Layout::Single => return None,
+            Layout::Columns => {}
+            Layout::Scattered(Jumps { reach: [back, forth], variables, .. }) => {
+                let mut end = usize::MAX;
+                for values in values.get(..*variables)? {
+                    lanes.table.push(values.as_ptr().expose_provenance());
+                    end = end.min(values.len().saturating_sub(*forth));
+                }
+                cells.get(..count)?.iter().all(|cell| (*back..end).contains(cell)).then_some(())?;
+                (frame.cells, frame.variables) = (cells.as_ptr(), lanes.table[inputs + self.shape.outputs..].as_ptr());
+            }
+        }
         // SAFETY: the code touches the frame, the flag that it points to, and the first `width` numbers of each column,
         // at places that no user's value affects. The table holds every column, and each was seen above to be that long.
+        // Scattered code also reads `count` cells, and each variable at its jumps from those, which were seen to be within it.
         unsafe { (self.entry)(&raw mut frame, lanes.table.as_ptr(), lanes.table[inputs..].as_ptr(), count) };
-        true
+        Some(())
     }
 }

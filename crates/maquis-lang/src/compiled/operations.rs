@@ -152,6 +152,8 @@ impl Translator<'_, '_> {
             && yes.len() == no.len()
         {
             Symbol::Record(yes.iter().zip(no.iter()).map(|(yes, no)| self.select(test, yes, no)).collect())
+        } else if let Some((yes, no)) = yes.numbers().zip(no.numbers()).filter(|(yes, no)| yes.len() == no.len()) {
+            Symbol::of_items(yes.iter().zip(&no).map(|(yes, no)| self.select(test, yes, no)))
         } else {
             Symbol::Opaque
         }

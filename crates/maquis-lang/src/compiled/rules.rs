@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicBool;
 use cranelift_codegen::ir::condcodes::FloatCC;
 use maquis_kernel::{Stream, Time, Value};
 
-use super::native::{Native, World};
+use super::native::{Jumps, Layout, Native, World};
 use super::survey::Uses;
 use super::translate::{self, GLOBALS, NO, Symbol, Translator, YES};
 use super::{Feed, Lanes};
@@ -84,10 +84,11 @@ impl Translator<'_, '_> {
 
 impl CompiledRules {
     /// Each group is a stretch of the program's rules. Gives nothing if they cannot be compiled.
+    /// With the `jumps` from a cell to each neighbour, the code reads the neighbours itself, and they have no columns.
     pub fn new(
         program: &Program,
         constants: &[Value],
-        groups: &[Range<usize>],
+        (groups, jumps): (&[Range<usize>], Option<&[isize]>),
         clock: Arc<Clock>,
         max_loops: u64,
     ) -> Option<Self> {
@@ -98,8 +99,10 @@ impl CompiledRules {
             .flat_map(|group| &program.rules[group.clone()])
             .flat_map(|rule| [&rule.when, &rule.delay, &rule.then]);
         let read = Uses::of(program, rules.flatten().chain(&program.initial[..1]).map(|routine| &routine.code)).read;
+        let layout =
+            jumps.map_or(Some(Layout::Columns), |jumps| Jumps::new(jumps, published).map(Layout::Scattered))?;
         let native = Native::build(|builder| {
-            let mut translator = Translator::new(program, builder);
+            let mut translator = Translator::new(program, layout, builder);
             for global in 0..delay + program.initial.len() {
                 translator.state[GLOBALS + global] = match (constants.get(global), global.checked_sub(delay + 1)) {
                     (Some(constant), _) => Symbol::Known(constant.clone()),
@@ -138,17 +141,19 @@ impl CompiledRules {
     }
 
     /// Works out `count` cells. An input column is the one that `lent` gives, or else that of `lanes`.
+    /// Code that reads neighbours itself needs `scattered`: the cell of each lane, and the values of each variable.
+    #[inline]
     pub fn run<'a>(
         &self,
-        lanes: &mut Lanes,
-        count: usize,
+        (lanes, count): (&mut Lanes, usize),
         lent: impl Fn(usize) -> Option<&'a [f64]>,
+        scattered: (&[usize], &[Vec<f64>]),
         stream_of: &dyn Fn(usize) -> Stream,
         (now, interrupt): (Time, &AtomicBool),
     ) {
-        let mut world =
-            World { clock: &self.clock, now, interrupt, stream_of, streams: [None, None], sent: Vec::new() };
-        if !self.native.run(lanes, count, lent, &mut world, self.max_loops) {
+        let sent = &mut Vec::new();
+        let mut world = World { clock: &self.clock, now, interrupt, stream_of, streams: [None, None], sent };
+        if self.native.run((lanes, count), lent, scattered, &mut world, self.max_loops).is_none() {
             lanes.output_mut(0).fill(UNDECIDED);
         }
     }

@@ -58,6 +58,7 @@ pub(super) struct Uses {
     pub(super) locals: BTreeSet<usize>,
     pub(super) marks: BTreeSet<usize>,
     pub(super) returns: bool,
+    pub(super) loops: bool,
     called: BTreeSet<usize>,
 }
 
@@ -72,10 +73,14 @@ impl Uses {
     /// Adds those of `code`, which with `own` is in the function in question and else in one that it calls.
     fn add(&mut self, program: &Program, code: &Code, own: bool) {
         let variable = match code {
-            Code::Assign(place, _) | Code::Update(place, ..) => Some(place.variable),
+            Code::Assign(place, _)
+            | Code::Update(place, ..)
+            | Code::Append(place, _)
+            | Code::Take { list: place, .. } => Some(place.variable),
             Code::ForEach(variable, ..) | Code::Count(variable, ..) => Some(*variable),
             _ => None,
         };
+        self.loops |= matches!(code, Code::ForEach(..) | Code::Count(..));
         match (code, variable) {
             (_, Some(Variable::Global(global))) => _ = self.globals.insert(global),
             (_, Some(Variable::Local(local))) if own => _ = self.locals.insert(local),

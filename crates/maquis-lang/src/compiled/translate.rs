@@ -9,7 +9,7 @@ use cranelift_frontend::FunctionBuilder;
 use maquis_kernel::Value;
 
 use super::Feed;
-use super::native::{Errand, Frame, Shape};
+use super::native::{Errand, Frame, Layout, Shape};
 use super::survey::Survey;
 use crate::Program;
 use crate::program::{Code, Comparison, Routine, Variable};
@@ -56,6 +56,11 @@ pub(super) const RETURNED: usize = 4;
 pub(super) const RESULT: usize = 5;
 pub(super) const GLOBALS: usize = 6;
 
+/// For reading a number that stays the same during a call.
+fn fixed() -> MemFlagsData {
+    MemFlagsData::new().with_notrap().with_readonly().with_can_move()
+}
+
 pub(super) struct Translator<'a, 'function> {
     pub(super) program: &'a Program,
     pub(super) builder: FunctionBuilder<'function>,
@@ -83,7 +88,7 @@ pub(super) struct Translator<'a, 'function> {
 
 impl<'a, 'function> Translator<'a, 'function> {
     /// Opens the loop over the lanes.
-    pub(super) fn new(program: &'a Program, mut builder: FunctionBuilder<'function>) -> Self {
+    pub(super) fn new(program: &'a Program, layout: Layout, mut builder: FunctionBuilder<'function>) -> Self {
         let [entry, head, end] = [(); 3].map(|()| builder.create_block());
         builder.append_block_params_for_function_params(entry);
         let [frame, inputs, outputs, count] = [0, 1, 2, 3].map(|position| builder.block_params(entry)[position]);
@@ -108,7 +113,7 @@ impl<'a, 'function> Translator<'a, 'function> {
             path: YES,
             in_operand: false,
             may_send: false,
-            shape: Shape { feeds: Vec::new(), outputs: 0, errands: Vec::new(), turns: 0 },
+            shape: Shape { feeds: Vec::new(), outputs: 0, errands: Vec::new(), turns: 0, layout },
             frame,
             lane,
             columns: HashMap::new(),
@@ -122,26 +127,56 @@ impl<'a, 'function> Translator<'a, 'function> {
         translator
     }
 
+    /// A word of a table that stays the same during a call.
+    fn word(&mut self, table: ir::Value, offset: i32) -> ir::Value {
+        self.builder.ins().load(types::I64, MemFlagsData::trusted().with_readonly().with_can_move(), table, offset)
+    }
+
+    /// The address of a word, by its position from `start`.
+    fn nth(&mut self, start: ir::Value, position: ir::Value) -> ir::Value {
+        let three = self.builder.ins().iconst(types::I64, 3);
+        let offset = self.builder.ins().ishl(position, three);
+        self.builder.ins().iadd(start, offset)
+    }
+
     /// The address of the present lanes in a column of a table.
     fn address(&mut self, table: ir::Value, column: usize) -> ir::Value {
-        let fixed = MemFlagsData::trusted().with_readonly().with_can_move();
-        let start = self.builder.ins().load(types::I64, fixed, table, (column * size_of::<usize>()) as i32);
-        let three = self.builder.ins().iconst(types::I64, 3);
-        let offset = self.builder.ins().ishl(self.lane, three);
-        self.builder.ins().iadd(start, offset)
+        let start = self.word(table, 8 * column as i32);
+        self.nth(start, self.lane)
+    }
+
+    /// Reads a variable where it lies, so many cells on from those of the two lanes. A lane too many repeats the last.
+    fn gather(&mut self, variable: usize, jump: i32) -> ir::Value {
+        let [cells, variables] = [Frame::CELLS, Frame::VARIABLES].map(|offset| self.word(self.frame, offset));
+        let (values, one) = (self.word(variables, 8 * variable as i32), self.builder.ins().iconst(types::I64, 1));
+        let (next, last) = (self.builder.ins().iadd(self.lane, one), self.builder.ins().isub(self.arguments[2], one));
+        let [first, second] = [self.lane, self.builder.ins().umin(next, last)].map(|lane| {
+            let place = self.nth(cells, lane);
+            let cell = self.word(place, 0);
+            let address = self.nth(values, cell);
+            self.builder.ins().load(types::F64, fixed(), address, 8 * jump)
+        });
+        let both = self.builder.ins().splat(types::F64X2, first);
+        self.builder.ins().insertlane(both, second, 1)
     }
 
     pub(super) fn feed(&mut self, feed: Feed) -> Symbol {
         if matches!(feed, Feed::Time | Feed::Neighbour(_, 1..)) {
             self.state[LOOKED_OUT] = YES;
         }
+        if let (Feed::Neighbour(variable, number), Layout::Scattered(jumps)) = (feed, &self.shape.layout) {
+            return Symbol::Number(self.gather(variable, jumps.each[number]));
+        }
         let column = *self.columns.entry(feed).or_insert_with(|| {
             self.shape.feeds.push(feed);
             self.shape.feeds.len() - 1
         });
+        if let Layout::Single = self.shape.layout {
+            let number = self.builder.ins().load(types::F64, fixed(), self.arguments[0], 8 * column as i32);
+            return Symbol::Number(self.builder.ins().splat(types::F64X2, number));
+        }
         let address = self.address(self.arguments[0], column);
-        let fixed = MemFlagsData::new().with_notrap().with_readonly().with_can_move();
-        Symbol::Number(self.builder.ins().load(types::F64X2, fixed, address, 0))
+        Symbol::Number(self.builder.ins().load(types::F64X2, fixed(), address, 0))
     }
 
     /// Stores the output columns, and closes the loop over the lanes. Gives nothing if compiling is of no use.
@@ -150,8 +185,12 @@ impl<'a, 'function> Translator<'a, 'function> {
             return None;
         }
         for (column, output) in outputs.iter().enumerate() {
-            let (numbers, address) = (self.numbers(output), self.address(self.arguments[1], column));
-            self.builder.ins().store(MemFlagsData::new().with_notrap(), numbers, address, 0);
+            let numbers = self.numbers(output);
+            let (stored, address, offset) = match self.shape.layout {
+                Layout::Single => (self.builder.ins().extractlane(numbers, 0), self.arguments[1], 8 * column as i32),
+                _ => (numbers, self.address(self.arguments[1], column), 0),
+            };
+            self.builder.ins().store(MemFlagsData::new().with_notrap(), stored, address, offset);
         }
         let ([head, end], two) = (self.blocks, self.builder.ins().iconst(types::I64, 2));
         let next = self.builder.ins().iadd(self.lane, two);

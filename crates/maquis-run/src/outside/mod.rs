@@ -116,9 +116,14 @@ impl Plan {
 
     /// The programs that a run would start, and that the user has not agreed to.
     pub fn unallowed_programs(&self) -> Vec<String> {
+        self.programs(|allowed| !allowed)
+    }
+
+    /// The command lines of the programs that a run would start. `wanted` is told whether one is allowed.
+    pub fn programs(&self, wanted: impl Fn(bool) -> bool) -> Vec<String> {
         let launches = self.instances.iter().flat_map(|instance| &instance.outside);
         let all: std::collections::BTreeSet<_> =
-            launches.filter(|launch| !launch.allowed).map(|launch| launch.describe()).collect();
+            launches.filter(|launch| wanted(launch.allowed)).map(|launch| launch.describe()).collect();
         all.into_iter().collect()
     }
 

@@ -6,7 +6,7 @@ use super::CURVE_COLOURS;
 use super::axis::{number_marks, time_marks};
 use super::geometry::text_width;
 use super::plot::span;
-use super::svg::{FAINT, INK, RULE, Svg};
+use super::svg::{FAINT, INK, Svg};
 
 const LEFT: f32 = 80.0;
 const WIDTH: f32 = 860.0;
@@ -109,18 +109,13 @@ fn draw(svg: &mut Svg, chart: &Chart, mut top: f32) -> f32 {
     }
     let x = |at: f64| LEFT + WIDTH * ((at - xs.start()) / (xs.end() - xs.start())) as f32;
     let y = |at: f64| top + HEIGHT * (0.96 - 0.92 * ((at - ys.start()) / (ys.end() - ys.start())) as f32);
-    let rule = format!(r#"stroke="{RULE}" stroke-width="0.6""#);
-    for (value, label) in number_marks(ys.clone(), 6) {
-        svg.line([[LEFT, y(value)], [LEFT + WIDTH, y(value)]], &rule);
-        svg.text([LEFT - 8.0, y(value)], "end", 12.0, FAINT, &label);
-    }
+    number_marks(ys.clone(), 6).iter().for_each(|(value, label)| svg.level([LEFT, y(*value)], WIDTH, label));
     let marks = chart.across.marks(xs.clone(), 8);
     // Names that would run into each other take turns on several rows.
     let widest = marks.iter().map(|mark| text_width(&mark.1, 12.0) + 8.0).fold(0.0, f32::max);
     let rows = (widest * marks.len() as f32 / WIDTH).ceil().clamp(1.0, 12.0) as usize;
     for (position, (at, label)) in marks.iter().enumerate() {
-        svg.line([[x(*at), top], [x(*at), top + HEIGHT]], &rule);
-        svg.text([x(*at), top + HEIGHT + 14.0 * (1 + position % rows) as f32], "middle", 12.0, FAINT, label);
+        svg.upright([x(*at), top], HEIGHT, (label, position % rows));
     }
     for (mark, points) in chart.marks.iter().zip(points) {
         let ([red, green, blue], places) = (mark.rgb(), points.iter().map(|point| [x(point[0]), y(point[1])]));

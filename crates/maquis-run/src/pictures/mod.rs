@@ -7,6 +7,7 @@ mod crowd;
 mod diagram;
 pub mod flows;
 pub mod geometry;
+pub mod glimpse;
 pub mod map;
 mod plot;
 mod sketch;

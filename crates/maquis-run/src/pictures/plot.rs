@@ -7,9 +7,9 @@ use maquis_lang::Clock;
 use super::CURVE_COLOURS;
 use super::axis::{number_marks, time_marks};
 use super::geometry::text_width;
-use super::svg::{FAINT, INK, RULE, Svg};
+use super::svg::{FAINT, INK, Svg};
 use crate::curve::{Curve, panels};
-use crate::display::short_value;
+use crate::display::{labelled, short_value};
 
 const LEFT: f32 = 80.0;
 const WIDTH: f32 = 860.0;
@@ -44,12 +44,10 @@ pub fn plot(curves: &[Curve], clock: &Clock, times: Option<RangeInclusive<f64>>)
             (0..).map(f64::from).zip(labels.iter().map(short_value)).collect()
         };
         for (value, label) in marks.into_iter().filter(|mark| values.contains(&mark.0)) {
-            svg.line([[LEFT, y(value)], [LEFT + WIDTH, y(value)]], &format!(r#"stroke="{RULE}" stroke-width="0.6""#));
-            svg.text([LEFT - 8.0, y(value)], "end", 12.0, FAINT, &label);
+            svg.level([LEFT, y(value)], WIDTH, &label);
         }
         for (time, label) in time_marks(times.clone(), 8, clock) {
-            svg.line([[x(time), top], [x(time), top + HEIGHT]], &format!(r#"stroke="{RULE}" stroke-width="0.6""#));
-            svg.text([x(time), top + HEIGHT + 14.0], "middle", 12.0, FAINT, &label);
+            svg.upright([x(time), top], HEIGHT, (&label, 0));
         }
         svg.shape(format!(
             r#"<clipPath id="panel{top}"><rect x="{LEFT}" y="{top}" width="{WIDTH}" height="{HEIGHT}"/></clipPath>"#
@@ -64,8 +62,7 @@ pub fn plot(curves: &[Curve], clock: &Clock, times: Option<RangeInclusive<f64>>)
                 let points = piece.iter().chain(piece.last()).map(|point| [x(point[0]), y(point[1])]);
                 svg.line(points, &format!(r#"{stroke} stroke-width="{width}" clip-path="url(#panel{top})""#));
             }
-            let name =
-                if curve.unit.is_empty() { curve.name.clone() } else { format!("{} ({})", curve.name, curve.unit) };
+            let name = labelled(&curve.name, &curve.unit);
             svg.line([[legend, top - 14.0], [legend + 16.0, top - 14.0]], &format!(r#"{stroke} stroke-width="3""#));
             svg.text([legend + 22.0, top - 14.0], "start", 13.0, INK, &name);
             legend += 44.0 + text_width(&name, 13.0);

@@ -29,6 +29,18 @@ impl Svg {
         ));
     }
 
+    /// A line of a plot's grid that runs to the right from its label.
+    pub(super) fn level(&mut self, [x, y]: [f32; 2], width: f32, label: &str) {
+        self.line([[x, y], [x + width, y]], &format!(r#"stroke="{RULE}" stroke-width="0.6""#));
+        self.text([x - 8.0, y], "end", 12.0, FAINT, label);
+    }
+
+    /// One that runs down to its label, which is in a row from 0.
+    pub(super) fn upright(&mut self, [x, y]: [f32; 2], height: f32, (label, row): (&str, usize)) {
+        self.line([[x, y], [x, y + height]], &format!(r#"stroke="{RULE}" stroke-width="0.6""#));
+        self.text([x, y + height + 14.0 * (1 + row) as f32], "middle", 12.0, FAINT, label);
+    }
+
     pub(super) fn triangle(&mut self, corners: [[f32; 2]; 3], colour: &str) {
         let points = corners.map(|[x, y]| format!("{x:.1},{y:.1}")).join(" ");
         self.shape(format!(r#"<polygon points="{points}" fill="{colour}"/>"#));

@@ -290,7 +290,7 @@ impl Worker {
                 let plan = Plan::new(document, origin, library);
                 match train(&plan, plan.find_block(0, &path)?, library, &training, &self.shared.interrupt) {
                     Ok((document, report)) => Some(Reply::Trained(path, Box::new(document), report)),
-                    Err(problems) => problems.0.into_iter().find(|problem| !problem.warning).map(Reply::Refused),
+                    Err(problems) => problems.first_error().map(Reply::Refused),
                 }
             }
             Command::ExportTrace(path) => {

@@ -116,6 +116,49 @@ fn compiled_equals_interpreted_and_dense_equals_sparse() {
     assert!(compiled > 160 && lively >= 30, "{compiled} runs were compiled, and {lively} models lively");
 }
 
+/// With one variable and scattered delays, most rounds take the short way.
+#[test]
+fn rounds_of_few_cells_give_the_same_compiled_and_interpreted() {
+    let mut lively = 0;
+    for seed in 0..40 {
+        let mut coder =
+            Coder::new(seed, ["a; neighbour(a, 1); neighbour(a, 3); neighbour(a, 4)", "neighbours(a)", "a"]);
+        let [delays, quantum, tolerance, complete] =
+            [["transport", "inertial"], ["0", "0.5"], ["0", "0.01"], ["true", "false"]].map(|both| coder.pick(&both));
+        let mut rule = |guard: &str| {
+            let delay = coder.pick(&[
+                "0.5 + random_integer(0, 15) / 16",
+                "0.5 + random()",
+                "1",
+                "if a == 1 then never else 0.75",
+            ]);
+            format!(
+                r#"<rule when="{guard} {}" delay="{delay}">a = ({} + 1) % 4</rule>"#,
+                coder.truth(1),
+                coder.number(2)
+            )
+        };
+        let rules = ["a != 2 and", "a != 2 and not", "a == 0 and"].map(&mut rule).concat();
+        let model = format!(
+            r#"<model format="1" type="cells" name="s" size="12, 14" border="wrapped" delays="{delays}" tolerance="{tolerance}"
+            complete="{complete}"><variable name="a" initial="random_integer(0, 3)" quantum="{quantum}"/>{FUNCTIONS}{rules}</model>"#
+        );
+        let [(slow, run), (fast, compiled)] =
+            [u64::MAX, 0].map(|compile_after| history(&model, 5, Options { compile_after, ..Options::default() }));
+        assert!(slow == fast && run.findings() == compiled.findings(), "seed {seed}: {model}");
+        lively += usize::from(run.steps() > 30 && compiled.spaces().all(|space| space.1.is_compiled()));
+    }
+    assert!(lively >= 15, "only {lively} models were lively");
+}
+
+#[test]
+fn rules_that_cannot_be_compiled_are_interpreted() {
+    let model = r#"<model format="1" type="cells" name="s" size="4, 4"><variable name="a" initial="row"/>
+        <rule when='text(a, "!") != "9!"'>a += 1</rule></model>"#;
+    let run = history(model, 20, Options { compile_after: 0, ..Options::default() }).1;
+    assert!(run.spaces().all(|(_, space)| !space.is_compiled() && space.values()[0] == [9.0; 16]));
+}
+
 #[test]
 fn one_thread_equals_two() {
     for seed in 0..8 {

@@ -19,10 +19,10 @@ pub(crate) struct Arguments {
 pub(crate) fn execute(arguments: &Arguments, library: &Library) -> Result<(), Problems> {
     let loaded = library.open(&arguments.model)?;
     // Nothing is started here, so a program is only named.
-    let (mut consenting, programs) =
-        (library.clone(), Plan::new(&loaded.document, &loaded.origin, library).unallowed_programs());
+    let mut consenting = library.clone();
     consenting.consent.to_all = true;
     let setup = Setup::new(Plan::new(&loaded.document, &loaded.origin, &consenting), &Extras::default())?;
+    let programs = setup.plan.programs(|_| !library.consent.to_all);
     if loaded.document.experiment.study.sweep != Default::default() {
         maquis_study::Design::new(&setup.plan)?;
     }

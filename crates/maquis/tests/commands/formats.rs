@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::{Desk, number};
+use crate::{Desk, files_below, number};
 
 const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../..");
 const SAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/formats/1");
@@ -18,11 +18,6 @@ const LAST: [(&str, f64); 8] = [
     ("judge.fitness", 0.5),
     ("fixed.output", 3.0),
 ];
-
-fn files_below(folder: &Path) -> Vec<PathBuf> {
-    let entries = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    entries.flat_map(|path| if path.is_dir() { files_below(&path) } else { vec![path] }).collect()
-}
 
 fn with_samples() -> Desk {
     let desk = Desk::new();

@@ -10,15 +10,19 @@ mod equations;
 mod formats;
 mod fronts;
 mod library;
+#[cfg(unix)]
+mod limits;
 mod manual;
 mod maps;
 mod programs;
 mod running;
 mod serving;
+mod strangers;
 mod study;
 mod sweeps;
 
 use std::collections::HashMap;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 /// A folder to work in, which is also the user's home.
@@ -66,6 +70,11 @@ impl Desk {
         let said = self.expect(status, line);
         assert!(words.iter().all(|word| said.contains(word)), "{line} should say {words:?}:\n{said}");
     }
+}
+
+fn files_below(folder: &Path) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    entries.flat_map(|path| if path.is_dir() { files_below(&path) } else { vec![path] }).collect()
 }
 
 fn model(kind: &str, body: &str) -> String {

@@ -149,3 +149,28 @@ fn paths_may_have_spaces_and_accents_and_the_home_need_not_be_writable() {
     assert_eq!(desk.read("résultats 1/series.csv"), "time,total\n0,2\n1,7\n");
     desk.says(1, "library save le␣modèle.xml my/model", &["cannot"]);
 }
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_leaves_the_results_so_far() {
+    let desk = Desk::new();
+    let line = "run general/generator --set step=1 --until 100000000 --out out --trace --plot";
+    let child = desk.command(line).stderr(std::process::Stdio::piped()).spawn().unwrap();
+    let out = desk.0.path().join("out");
+    while !out.exists() || crate::files_below(&out).iter().all(|file| file.metadata().unwrap().len() < 50_000) {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    assert!(
+        std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success()
+    );
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains("interrupted at"));
+    let rows = desk.table("out/series.csv");
+    assert!(
+        rows.len() > 100 && rows.iter().zip(0..).all(|(row, day)| crate::number(row, "output") == f64::from(day + 1))
+    );
+    assert_eq!([desk.table("out/trace.csv").len(), desk.table("out/outputs.csv").len()], [rows.len(); 2]);
+    assert!(
+        serde_json::from_str::<serde_json::Value>(&desk.read("out/run.json")).is_ok() && out.join("plot.png").exists()
+    );
+}

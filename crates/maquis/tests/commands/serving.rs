@@ -46,7 +46,7 @@ impl Served {
         self.send(&format!("GET {path}"), "", "")
     }
 
-    fn run(&self, request: Value) -> (u16, Value) {
+    pub(crate) fn run(&self, request: Value) -> (u16, Value) {
         let (status, answer) = self.send("POST /api/runs", "Content-Type: application/json\r\n", &request.to_string());
         (status, answer.parse().unwrap())
     }
