@@ -16,7 +16,7 @@
     <about>An office worker under a lamp that a motion detector switches.</about>
     <reference>Goldstein, Wainer and Khan, The DEVS Formalism: the automatic lighting example.</reference>
     <input name="phase" type="text" x="0" y="112">Present or Absent</input>
-    <output name="action" type="text" x="830" y="0">Gone, Typing, Reading or Waving</output>
+    <output name="action" type="text" x="390" y="0">Gone, Typing, Reading or Waving</output>
     <output name="level" type="text" x="830" y="112">Light or Dark</output>
     <parameter name="saving_delay" unit="min" default="5" min="0">How long the lamp stays on without motion</parameter>
     <parameter name="typing_time" unit="min" default="20" min="0">How long each spell of typing lasts</parameter>

@@ -258,6 +258,12 @@ impl App {
             _ if keyboard::is_steering(ui.ctx()) => _ = ui.label(keyboard::STEERING),
             Some(Err(problem)) => fields::problem(ui, problem),
             Some(Ok(said)) => _ = ui.label(said),
+            None if self.view.steps == 0
+                && self.work.path.is_empty()
+                && *self.document().experiment.study != Default::default() =>
+            {
+                ui.weak("Run takes this model once. Its sweep, calibration or page is under Experiments, at the top.");
+            }
             None => _ = ui.weak(hint(&self.work.plan.instances[self.work.here()].model.body)),
         }
     }

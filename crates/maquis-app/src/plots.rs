@@ -1,13 +1,50 @@
 //! The curves of the run, one panel for each unit, with the run before it dashed.
 
-use egui::{Color32, Ui};
-use egui_plot::{GridInput, GridMark, HoverPosition, Legend, Line, LineStyle, Plot, Points};
-use maquis_run::curve::panels;
+use std::ops::RangeInclusive;
+
+use egui::{RichText, Ui};
+use egui_plot::{GridInput, GridMark, HoverPosition, Line, LineStyle, Plot, Points};
+use maquis_run::curve::{Curve, panels};
 use maquis_run::display::{labelled, short_number, short_value};
-use maquis_run::pictures::CURVE_COLOURS;
 use maquis_run::pictures::axis::{number_marks, time_marks};
 
+use maquis_run::pictures::geometry::text_width;
+
+use crate::graph::colour;
 use crate::{App, fields};
+
+/// The height of the line of names above a panel.
+const LEGEND: f32 = 15.0;
+
+/// Whether a mark stands more than a share of its axis from the far end.
+fn has_room(mark: f64, axis: &RangeInclusive<f64>, share: f32) -> bool {
+    axis.end() - mark > f64::from(share) * (axis.end() - axis.start())
+}
+
+/// Names the curves of a panel, and gives those that the user has not hidden with a click.
+fn legend(ui: &mut Ui, curves: &[Curve], panel: &[usize], has_earlier: bool) -> Vec<usize> {
+    let names = |ui: &mut Ui| {
+        ui.add_space(52.0);
+        let mut is_shown = |index: &usize| {
+            let name = labelled(&curves[*index].name, &curves[*index].unit);
+            let id = egui::Id::new(("hidden curve", &name));
+            let (hidden, words) = (ui.data(|data| data.get_temp(id)).unwrap_or(false), RichText::new(&name).size(12.0));
+            let dot =
+                RichText::new("●").size(10.0).color(colour(*index).gamma_multiply(if hidden { 0.2 } else { 1.0 }));
+            let entry =
+                ui.add(egui::Button::new((dot, if hidden { words.weak() } else { words })).small().frame(false));
+            if fields::named(entry, &name).on_hover_text("Click to hide or show this curve").clicked() {
+                ui.data_mut(|data| data.insert_temp(id, !hidden));
+            }
+            !hidden
+        };
+        let shown = panel.iter().copied().filter(&mut is_shown).collect();
+        has_earlier.then(|| ui.label(RichText::new("dashed: the run before").size(12.0).weak()));
+        shown
+    };
+    ui.spacing_mut().interact_size.y = LEGEND;
+    ui.horizontal_wrapped(names).inner
+}
 
 impl App {
     pub(crate) fn plots(&mut self, ui: &mut Ui) {
@@ -22,12 +59,15 @@ impl App {
         };
         let (clock, mut panels) = (&setup.clock, panels(&plots.curves));
         panels.retain(|panel| panel.iter().any(|curve| !plots.curves[*curve].points.is_empty()));
-        let height = ((ui.available_height() - 6.0) / panels.len() as f32 - 5.0).max(84.0);
-        let most = (ui.available_width() / 120.0) as usize;
+        let height = ((ui.available_height() - 6.0) / panels.len() as f32 - 5.0 - LEGEND).max(70.0);
+        let (width, most) = (ui.available_width() - 10.0, (ui.available_width() / 120.0) as usize);
         let marks = |range| time_marks(range, most, clock);
-        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        fields::scrolled(ui, (), |ui| {
+            ui.spacing_mut().item_spacing.y = 2.0;
             for panel in panels {
                 let first = &plots.curves[panel[0]];
+                let shown =
+                    legend(ui, &plots.curves, &panel, plots.earlier.iter().any(|earlier| earlier.name == first.name));
                 let value = |y: f64| match first.labels.get(y.round() as usize) {
                     Some(label) if (y - y.round()).abs() < 1e-6 && y > -0.5 => short_value(label),
                     _ if first.labels.is_empty() => short_number(y),
@@ -35,8 +75,7 @@ impl App {
                 };
                 let plot = Plot::new((&first.name, plots.generation))
                     .height(height)
-                    .width(ui.available_width() - 10.0)
-                    .legend(Legend::default().position(egui_plot::Corner::LeftTop).text_style(egui::TextStyle::Small))
+                    .width(width)
                     .grid_color(crate::theme::palette(ui).rule)
                     .y_grid_spacer(|GridInput { bounds: (low, high), .. }| {
                         let most = if first.labels.is_empty() {
@@ -70,7 +109,9 @@ impl App {
                             .find(|known| known.0 == mark.value)
                             .map(|known| known.1)
                             .unwrap_or_default();
-                        if clock.start.is_some() { label } else { format!("{label} {}", clock.unit()) }
+                        let label = if clock.start.is_some() { label } else { format!("{label} {}", clock.unit()) };
+                        let overhang = text_width(&label, 13.0) / 2.0 - 8.0;
+                        if has_room(mark.value, range, overhang / (width - 100.0)) { label } else { String::new() }
                     })
                     .y_axis_formatter(|mark, _| value(mark.value))
                     .label_formatter(|position| {
@@ -79,10 +120,8 @@ impl App {
                     });
                 plot.show(ui, |plot| {
                     let times = if plot.auto_bounds().x { f64::MIN..=f64::MAX } else { plot.plot_bounds().range_x() };
-                    for &index in &panel {
-                        let (curve, [red, green, blue]) =
-                            (&plots.curves[index], CURVE_COLOURS[index % CURVE_COLOURS.len()]);
-                        let colour = Color32::from_rgb(red, green, blue);
+                    for &index in &shown {
+                        let (curve, colour) = (&plots.curves[index], colour(index));
                         let name = labelled(&curve.name, &curve.unit);
                         let earlier = plots
                             .earlier
@@ -90,8 +129,7 @@ impl App {
                             .filter(|earlier| earlier.name == curve.name && earlier.labels.is_empty());
                         for line in earlier.flat_map(|earlier| earlier.outline(u64::MAX, clock, times.clone(), 700)) {
                             plot.line(
-                                Line::new("the run before (dashed)", line)
-                                    .id(egui::Id::new("before"))
+                                Line::new(format!("{}, run before", curve.name), line)
                                     .color(colour.gamma_multiply(0.4))
                                     .style(LineStyle::dashed_dense()),
                             );

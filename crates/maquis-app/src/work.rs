@@ -105,7 +105,8 @@ impl Work {
     }
 
     pub(crate) fn title(&self) -> String {
-        let stem = self.origin.path().and_then(Path::file_stem).map(|stem| stem.to_string_lossy().into());
+        let file = if let Origin::BuiltIn(file) = &self.origin { Some(file.as_ref()) } else { self.origin.path() };
+        let stem = file.and_then(Path::file_stem).map(|stem| stem.to_string_lossy().into());
         stem.unwrap_or_else(|| self.plan.top().model.name.clone())
     }
 

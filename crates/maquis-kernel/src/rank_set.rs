@@ -67,7 +67,7 @@ impl RankSet {
         (!self.is_empty()).then(|| self.levels.iter().rev().fold(0, descend))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn pop_first(&mut self) -> Option<usize> {
         let index = self.first_word()?;
         let member = index * 64 + self.leaves[index].trailing_zeros() as usize;

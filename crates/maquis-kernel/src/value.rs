@@ -31,10 +31,12 @@ impl Record {
 }
 
 impl Value {
+    /// A record, with a value for each name.
     pub fn record(names: Arc<[String]>, values: Vec<Value>) -> Self {
         Self::Record(Arc::new(Record { names, values }))
     }
 
+    /// Its number, if it is of that kind.
     #[inline]
     pub fn number(&self) -> Option<f64> {
         if let Self::Number(number) = self { Some(*number) } else { None }
@@ -49,16 +51,19 @@ impl Value {
         }
     }
 
+    /// Its text, if it is of that kind.
     #[inline]
     pub fn text(&self) -> Option<&str> {
         if let Self::Text(text) = self { Some(text) } else { None }
     }
 
+    /// Its items, if it is of that kind.
     #[inline]
     pub fn list(&self) -> Option<&[Value]> {
         if let Self::List(list) = self { Some(list) } else { None }
     }
 
+    /// Its named values, if it is of that kind.
     pub fn fields(&self) -> Option<&Record> {
         if let Self::Record(record) = self { Some(record) } else { None }
     }

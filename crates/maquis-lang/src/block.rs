@@ -94,7 +94,7 @@ impl Block {
         self.run(context, None, None, start).map(drop)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn change(&mut self, change: Change, context: &mut Context, host: Option<&mut dyn Host>) -> Result<(), Fault> {
         let inputs = match change {
             Change::External(bag) | Change::Confluent(bag) | Change::Reaction(bag) => Some(bag),
@@ -211,7 +211,7 @@ impl Block {
         self.run(context, None, None, |machine, program| machine.run_if_any(program.expression.as_ref()))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn run<'a, R>(
         &'a mut self,
         context: &'a mut Context,
@@ -220,14 +220,18 @@ impl Block {
         work: impl FnOnce(&mut Machine<'a, '_, '_>, &Program) -> Result<R, Stop>,
     ) -> Result<R, Fault> {
         let program = &*self.program;
-        for message in inputs.into_iter().flat_map(Bag::iter) {
-            let (port, ty) = &program.inputs[message.port];
-            if !matches!((ty, message.value), (Type::Number, Value::Number(_))) && !ty.admits(message.value) {
-                let found = Type::of(message.value).described();
-                return Err(format!("the input {port} takes {}, but {found} arrived", ty.described()).into());
+        if let Some(inputs) = inputs {
+            for message in inputs.iter() {
+                let (port, ty) = &program.inputs[message.port];
+                if !matches!((ty, message.value), (Type::Number, Value::Number(_))) && !ty.admits(message.value) {
+                    let found = Type::of(message.value).described();
+                    return Err(format!("the input {port} takes {}, but {found} arrived", ty.described()).into());
+                }
             }
         }
-        self.stack.clear();
+        if !self.stack.is_empty() {
+            self.stack.clear();
+        }
         let mut machine = Machine {
             program,
             clock: &self.clock,

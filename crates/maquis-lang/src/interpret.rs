@@ -59,7 +59,7 @@ impl Machine<'_, '_, '_> {
         let outer = std::mem::replace(&mut self.base, base);
         (arguments..routine.locals).for_each(|_| self.stack.push(NOTHING));
         let result = if routine.acts { self.act(&routine.code).map(|()| NOTHING) } else { self.value(&routine.code) };
-        self.stack.truncate(base);
+        self.unwind(base);
         self.base = outer;
         match result {
             Err(Stop::Return) => Ok(std::mem::replace(&mut self.returned, NOTHING)),
@@ -67,9 +67,21 @@ impl Machine<'_, '_, '_> {
         }
     }
 
+    /// Cuts the stack down to a height. Most values are numbers, for which no call to drop them is needed.
+    #[inline(always)]
+    fn unwind(&mut self, height: usize) {
+        while self.stack.len() > height {
+            match self.stack.pop() {
+                plain @ Some(Value::Number(_) | Value::Bool(_)) => std::mem::forget(plain),
+                other => drop(other),
+            }
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn run_if_any(&mut self, routine: Option<&Routine>) -> Flow {
-        routine.map_or(Ok(NOTHING), |routine| self.run_own(routine, 0))
+        let Some(routine) = routine else { return Ok(NOTHING) };
+        self.run_own(routine, 0)
     }
 
     /// Runs one of the block's own functions, as machine code if it has been compiled and that can decide.
@@ -79,7 +91,7 @@ impl Machine<'_, '_, '_> {
             && self.program.hot.is_promising(routine)
             && let Some(number) = self.run_compiled(routine)
         {
-            self.stack.truncate(self.stack.len() - arguments);
+            self.unwind(self.stack.len() - arguments);
             return Ok(number.into());
         }
         let (before, result) = (self.turns, self.run(routine, arguments));
@@ -90,8 +102,9 @@ impl Machine<'_, '_, '_> {
     }
 
     pub(crate) fn handle(&mut self, handlers: &Handlers) -> Flow {
+        let Some(inputs) = self.inputs else { return self.run_if_any(handlers.after.as_ref()) };
         for (port, routine) in &handlers.each {
-            for message in self.inputs.into_iter().flat_map(Bag::iter).filter(|message| message.port == *port) {
+            for message in inputs.iter().filter(|message| message.port == *port) {
                 self.stack.push(message.value.clone());
                 self.run_own(routine, 1)?;
             }

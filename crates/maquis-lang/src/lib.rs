@@ -16,6 +16,7 @@ mod dimensions;
 mod expression;
 mod interpret;
 mod mistake;
+mod power;
 mod program;
 mod syntax;
 pub mod tape;

@@ -7,6 +7,7 @@ use maquis_kernel::Value;
 use crate::builtins::Builtin;
 use crate::compiled::HotRoutines;
 use crate::mistake::Span;
+use crate::power::power;
 use crate::{Neighbourhood, Source, Type, Verb};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,24 +37,6 @@ impl Arithmetic {
             Self::Power => power(a, b),
         }
     }
-}
-
-/// Most exponents in formulas are small, and whole, halves or quarters. Products and roots give those many times
-/// faster than the general method, and within a few units of the last place.
-fn power(base: f64, exponent: f64) -> f64 {
-    let quarters = (exponent.abs() * 4.0) as u32;
-    let is_small = quarters <= 16 && f64::from(quarters) == exponent.abs() * 4.0;
-    if !is_small || !(1e-70..1e70).contains(&base) {
-        return libm::pow(base, exponent);
-    }
-    let square = base * base;
-    let mut product = [1.0, base, square, square * base, square * square][quarters as usize / 4];
-    if !quarters.is_multiple_of(4) {
-        let root = base.sqrt();
-        product *= if quarters & 2 == 0 { 1.0 } else { root };
-        product *= if quarters & 1 == 0 { 1.0 } else { root.sqrt() };
-    }
-    if exponent < 0.0 { 1.0 / product } else { product }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -262,17 +245,5 @@ impl Program {
     /// The state variables, in the order they are saved.
     pub fn state(&self) -> impl Iterator<Item = (&str, &Type)> {
         self.state_names.iter().map(String::as_str).zip(&self.state_types)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn quick_powers_agree_with_the_general_ones() {
-        let bases = (-400..400).map(|step| 1.53_f64.powi(step)).chain([0.0, -0.0, -2.5, f64::INFINITY, f64::NAN]);
-        for (base, eighths) in bases.flat_map(|base| (-40..=40).map(move |eighths| (base, f64::from(eighths)))) {
-            let [quick, general] = [super::power, libm::pow].map(|power| power(base, eighths / 8.0));
-            assert!(quick.to_bits().abs_diff(general.to_bits()) <= 5, "{base} ^ {}: {quick}", eighths / 8.0);
-        }
     }
 }

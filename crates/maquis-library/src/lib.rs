@@ -199,7 +199,7 @@ pub fn is_file_reference(reference: &str) -> bool {
 }
 
 /// Where Maquis keeps what belongs to the user: `MAQUIS_HOME`, or else the system's usual place.
-pub fn data_folder() -> Option<PathBuf> {
+pub(crate) fn data_folder() -> Option<PathBuf> {
     let usual = || directories::ProjectDirs::from("", "", "maquis").map(|folders| folders.data_dir().to_owned());
     std::env::var_os("MAQUIS_HOME").filter(|home| !home.is_empty()).map(PathBuf::from).or_else(usual)
 }

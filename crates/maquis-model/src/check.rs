@@ -25,7 +25,7 @@ pub fn name(what: &str, name: &str) -> Result<(), Problem> {
 }
 
 /// Refuses a name that a path could not hold.
-pub fn block_name(name: &str) -> Result<(), Problem> {
+pub(crate) fn block_name(name: &str) -> Result<(), Problem> {
     let allowed = !name.is_empty() && name.chars().all(|letter| letter.is_alphanumeric() || "_-".contains(letter));
     if allowed {
         Ok(())

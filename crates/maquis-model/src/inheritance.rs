@@ -277,7 +277,7 @@ impl Model {
     }
 
     /// The model as a file holds it.
-    pub fn as_written(&self) -> Cow<'_, Self> {
+    pub(crate) fn as_written(&self) -> Cow<'_, Self> {
         let Some(Base { reference, model: Some(base), .. }) = &self.extends else { return Cow::Borrowed(self) };
         let (mut own, mut differ) = (self.clone(), Differ(Vec::new()));
         combine(&mut own, base, &mut differ);

@@ -11,7 +11,7 @@ use crate::trace::Actor;
 use crate::{Plan, Run};
 
 /// Splits `fire[17]` into the name and the marker's number.
-pub fn split_marker(text: &str) -> Option<(&str, u64)> {
+pub(crate) fn split_marker(text: &str) -> Option<(&str, u64)> {
     let (name, number) = text.trim().strip_suffix(']')?.rsplit_once('[')?;
     Some((name.trim(), number.trim().parse().ok()?))
 }

@@ -103,7 +103,7 @@ impl Design {
         })
     }
 
-    pub fn runs_in_a_scenario(&self) -> u64 {
+    pub(crate) fn runs_in_a_scenario(&self) -> u64 {
         self.points.saturating_mul(self.replicates)
     }
 

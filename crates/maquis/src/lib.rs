@@ -3,6 +3,8 @@
 //! Implement [`Atomic`], [`register`] it under a name, and call [`main`]. A model file then uses it as
 //! `<model type="program" native="NAME">`. `examples/counter.rs` is such a program.
 
+#![warn(missing_docs)]
+
 mod commands;
 mod line;
 

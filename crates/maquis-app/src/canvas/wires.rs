@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use egui::text::{LayoutJob, TextWrapping};
 use egui::{FontId, Pos2, Rect, Sense, Stroke, Ui, vec2};
 use maquis_model::edit::Edit;
 use maquis_model::{End, Link, Problem, Side};
@@ -99,15 +100,22 @@ impl App {
                 (_, Some(_)) => Stroke::new(2.8, colours.active),
                 _ => Stroke::new(if surface.detailed { 1.6 } else { 6.0 }, colours.faint),
             };
-            labels.extend(carried.filter(|_| surface.detailed).map(|(_, value)| (line[0] + vec2(9.0, -20.0), value)));
+            let room = Some(rects[to].left() - rects[from].right() - 12.0)
+                .filter(|gap| *gap > 0.0)
+                .map_or(160.0, |gap| gap.max(48.0));
+            labels.extend(
+                carried.filter(|_| surface.detailed).map(|(_, value)| (line[0] + vec2(9.0, -20.0), room, value)),
+            );
             ui.painter().line(line, stroke);
         }
-        for (corner, value) in labels {
-            let text = ui.painter().layout_no_wrap(
+        for (corner, room, value) in labels {
+            let mut words = LayoutJob::simple_singleline(
                 short_value(value).replace('-', "−"),
                 FontId::proportional(11.5),
                 colours.active,
             );
+            words.wrap = TextWrapping::truncate_at_width(room);
+            let text = ui.painter().layout_job(words);
             ui.painter().rect_filled(Rect::from_min_size(corner, text.size()).expand(1.0), 3, colours.canvas);
             ui.painter().galley(corner, text, colours.active);
         }

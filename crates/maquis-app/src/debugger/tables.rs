@@ -7,8 +7,8 @@ use maquis_model::Side;
 use maquis_run::Setup;
 use maquis_run::display::short_value;
 use maquis_run::pictures::geometry::text_width;
-use maquis_run::session::{Command, TRACE_PAGE};
-use maquis_run::trace::{Actor, kind_name};
+use maquis_run::session::{Command, Status, TRACE_PAGE};
+use maquis_run::trace::{Actor, Entry, kind_name};
 
 use super::Tab;
 use crate::{App, fields};
@@ -95,13 +95,25 @@ impl App {
         let Some(setup) = &view.setup else {
             return fields::advice(ui, "Each transition is listed here. Press Step, Play or Run.");
         };
+        if view.status == Status::Running && view.trace.is_empty() && self.debugging.filter.is_empty() {
+            return fields::advice(ui, "The transitions are listed when the run pauses or ends.");
+        }
         let titles = ["Event", "Time", "", "Transition", "Received", "Sent", "State"];
         let time = time_width(setup, view.trace.iter().map(|entry| entry.time));
-        // What is received, sent and changed shares the room that is left.
-        let share = ((ui.available_width() - time - 280.0) / 10.0).max(20.0);
-        let headings = table(ui, "trace", &[46.0, time, 124.0, 62.0, 3.2 * share, 2.6 * share])
-            .stick_to_bottom(true)
-            .header(ROW + 2.0, |mut row| {
+        let words = |entry: &Entry| {
+            let [received, sent] = [Side::Input, Side::Output].map(|side| entry.messages(setup, side, short_value));
+            [received, sent, entry.describe_changes()]
+        };
+        // What is received, sent and changed shares the room that is left, by what the latest lines need.
+        let latest: Vec<_> = view.trace.iter().rev().take(20).map(words).collect();
+        let needs = [0, 1, 2].map(|column| {
+            latest.iter().map(|line| text_width(&line[column], 12.0) + 8.0).fold(56.0, f32::max).min(260.0)
+        });
+        let share = ((ui.available_width() - time - 275.0) / needs.iter().sum::<f32>()).max(0.4);
+        let [received, sent] = [needs[0], needs[1]].map(|need| (need * share).max(56.0));
+        let headings = table(ui, "trace", &[46.0, time, 124.0, 62.0, received, sent]).stick_to_bottom(true).header(
+            ROW + 2.0,
+            |mut row| {
                 for title in titles {
                     row.col(|ui| {
                         if title == "State" {
@@ -121,14 +133,12 @@ impl App {
                         }
                     });
                 }
-            });
+            },
+        );
         headings.body(|body| {
             body.rows(ROW, view.trace.len(), |mut row| {
                 let entry = &view.trace[row.index()];
-                let (actor, [received, sent]) = (
-                    setup.actor(entry.component),
-                    [Side::Input, Side::Output].map(|side| entry.messages(setup, side, short_value)),
-                );
+                let actor = setup.actor(entry.component);
                 row.set_selected(entry.step == view.steps);
                 let when = [
                     entry.step.to_string(),
@@ -136,9 +146,7 @@ impl App {
                     setup.actor_name(actor),
                     kind_name(entry.kind).into(),
                 ];
-                when.into_iter()
-                    .chain([received, sent, entry.describe_changes()])
-                    .for_each(|text| _ = row.col(|ui| _ = cell(ui, text)));
+                when.into_iter().chain(words(entry)).for_each(|text| _ = row.col(|ui| _ = cell(ui, text)));
                 if row.response().clicked() {
                     self.send(Command::Why(entry.component, entry.step));
                     self.debugging.tab = Tab::Why;

@@ -14,9 +14,15 @@ impl App {
         fields::section(ui, "The run");
         let mut changed = self.document().experiment.clone();
         let unit = self.work.plan.top().time_unit.name().to_owned();
+        let has_table = self.work.plan.instances.iter().any(|block| block.model.body == maquis_model::Body::Table);
+        let [end, start] = if changed.bindings.is_empty() && !has_table {
+            ["when nothing is due", "no calendar"]
+        } else {
+            ["the end of the data", "that of the data"]
+        };
         for (name, about, hint, text) in [
-            ("Stop at", "A number, 30d, or a date", "the end of the data", &mut changed.until),
-            ("Start date", "The date of time 0, such as 2020-01-01", "that of the data", &mut changed.start),
+            ("Stop at", "A number, 30d, or a date", end, &mut changed.until),
+            ("Start date", "The date of time 0, such as 2020-01-01", start, &mut changed.start),
             ("Time unit", "s, min, h, d or yr", unit.as_str(), &mut changed.time_unit),
         ] {
             fields::row(ui, name, about, (text, hint), "").into_iter().for_each(|typed| *text = typed.trim().into());

@@ -7,8 +7,8 @@ use crate::fields;
 use crate::theme::palette;
 
 const NAMED: [(&str, &str); 4] = [
-    ("touching cells (Moore)", "moore"),
-    ("side by side (von Neumann)", "von-neumann"),
+    ("touching (Moore)", "moore"),
+    ("sides (von Neumann)", "von-neumann"),
     ("Moore, two deep", "moore 2"),
     ("von Neumann, two deep", "von-neumann 2"),
 ];

@@ -82,7 +82,7 @@ impl Crs {
     }
 
     /// It gets a code if it states one, or if it has the name and the numbers of a system that has.
-    pub fn from_wkt(wkt: &str) -> Self {
+    pub(crate) fn from_wkt(wkt: &str) -> Self {
         let wkt = wkt.lines().map(str::trim).collect::<String>();
         let last =
             wkt.rsplit_once("\"EPSG\",").filter(|(_, rest)| rest.matches(']').count() == 2 && !rest.contains('['));

@@ -68,7 +68,7 @@ impl Agenda {
     }
 
     /// Makes sure that someone is imminent, and gives the time at which they are.
-    #[inline]
+    #[inline(always)]
     pub(super) fn advance(&mut self, now: Time) -> Option<Time> {
         if !self.imminent.is_empty() {
             return Some(now);

@@ -28,16 +28,24 @@ const MAX_LENGTH: usize = 48;
 /// The numbers that are handed to compiled code and back, and what it sends.
 struct Scratch {
     numbers: Vec<f64>,
-    sent: Vec<(usize, Value)>,
+    sent: Vec<(usize, f64, bool)>,
 }
 
 thread_local!(static SCRATCH: RefCell<Scratch> = const { RefCell::new(Scratch { numbers: Vec::new(), sent: Vec::new() }) });
 
-/// Its outputs are whether it is undecided, its result, and the globals that it changes.
+/// Its inputs are globals, the items of lists, and the other feeds. Its outputs are whether it is undecided, its
+/// result, the globals that it changes, and the items of the lists that it changes.
 struct Function {
     native: Native,
-    /// Each with its new length, if it is a list.
-    changed: Vec<(usize, Option<usize>)>,
+    read: Globals,
+    changed: Globals,
+}
+
+#[derive(Default)]
+struct Globals {
+    single: Vec<usize>,
+    /// Each with its length.
+    lists: Vec<(usize, usize)>,
 }
 
 /// The code of a function, for lists of some lengths.
@@ -103,7 +111,7 @@ impl Program {
 
 #[inline]
 fn as_number(value: &Value) -> f64 {
-    if let Value::Bool(truth) = value { f64::from(*truth) } else { value.number().unwrap_or(f64::NAN) }
+    value.number().unwrap_or_else(|| f64::from(matches!(value, Value::Bool(true))))
 }
 
 impl Translator<'_, '_> {
@@ -145,32 +153,29 @@ fn compile(
 ) -> Option<Function> {
     let mut handlers = program.external.each.iter().chain(&program.reaction.each);
     let port = handlers.find(|handler| std::ptr::eq(&handler.1, routine)).map(|handler| handler.0);
-    let mut changed = Vec::new();
+    let is_single = |global: &&usize| matches!(types[**global], Type::Number | Type::Bool);
+    let [mut read, mut changed] = [&uses.read, &uses.globals]
+        .map(|globals| Globals { single: globals.iter().filter(is_single).copied().collect(), lists: Vec::new() });
+    read.lists.extend(lengths.iter().filter_map(|(global, length)| Some((*global, (*length)?))));
     let native = Native::build(|builder| {
         let mut translator = Translator::new(program, Layout::Single, builder);
         translator.may_send = true;
-        for global in &uses.read {
-            translator.state[GLOBALS + global] = translator.typed_feed(Feed::Slot(*global), &types[*global]);
+        for &global in &read.single {
+            translator.state[GLOBALS + global] = translator.typed_feed(Feed::Slot(global), &types[global]);
         }
-        for (global, length) in lengths.iter().filter_map(|(global, length)| Some((*global, (*length)?))) {
+        for &(global, length) in &read.lists {
             let items = (0..length).map(|item| translator.feed(Feed::Item(global, item)));
             translator.state[GLOBALS + global] = Symbol::of_items(items);
         }
-        let before = translator.state.clone();
         let arguments = port.map(|port| translator.typed_feed(Feed::Argument, &program.inputs[port].1));
         let result = translator.routine(routine, arguments.into_iter().collect());
         (result.is_number() || result == Symbol::Nothing).then_some(())?;
         let mut outputs = vec![translator.state[UNDECIDED].clone(), result];
-        for &global in &uses.globals {
-            let new = &translator.state[GLOBALS + global];
-            if matches!(types[global], Type::Number | Type::Bool) {
-                changed.push((global, None));
-                outputs.push(new.clone());
-            } else if before[GLOBALS + global] != Symbol::Opaque {
-                let items = new.numbers()?;
-                changed.push((global, Some(items.len())));
-                outputs.extend(items);
-            }
+        outputs.extend(changed.single.iter().map(|global| translator.state[GLOBALS + global].clone()));
+        for &(global, _) in read.lists.iter().filter(|list| uses.globals.contains(&list.0)) {
+            let items = translator.state[GLOBALS + global].numbers()?;
+            changed.lists.push((global, items.len()));
+            outputs.extend(items);
         }
         let number = |symbol: &Symbol| {
             if symbol.is_truth() { translator.select(symbol, &1.0.into(), &0.0.into()) } else { symbol.clone() }
@@ -178,7 +183,7 @@ fn compile(
         let outputs: Vec<_> = outputs.iter().map(number).collect();
         translator.finish(&outputs)
     })?;
-    Some(Function { native, changed })
+    Some(Function { native, read, changed })
 }
 
 impl Machine<'_, '_, '_> {
@@ -202,7 +207,7 @@ impl Machine<'_, '_, '_> {
     #[inline(always)]
     fn call_function(
         &mut self,
-        Function { native, changed }: &Function,
+        Function { native, read, changed }: &Function,
         Scratch { numbers, sent }: &mut Scratch,
     ) -> Option<f64> {
         let feeds = &native.shape.feeds;
@@ -210,12 +215,14 @@ impl Machine<'_, '_, '_> {
             numbers.resize(feeds.len() + native.shape.outputs, 0.0);
         }
         let (inputs, outputs) = numbers.split_at_mut(feeds.len());
-        for (input, feed) in inputs.iter_mut().zip(feeds) {
-            *input = match *feed {
-                Feed::Slot(global) => as_number(&self.globals[global]),
-                Feed::Item(global, item) => self.globals[global].list()?.get(item)?.number()?,
-                _ => self.circumstance(*feed)?,
-            };
+        let (globals, mut next) = (&self.globals[..], read.single.len());
+        inputs.iter_mut().zip(&read.single).for_each(|(input, global)| *input = as_number(&globals[*global]));
+        for &(global, length) in &read.lists {
+            inputs[next..].iter_mut().zip(globals[global].list()?).for_each(|(input, item)| *input = as_number(item));
+            next += length;
+        }
+        for (input, feed) in inputs[next..].iter_mut().zip(&feeds[next..]) {
+            *input = self.circumstance(*feed)?;
         }
         let (now, interrupt, stream_of) = (self.context.now, self.context.interrupt, &|_| self.context.random.clone());
         sent.clear();
@@ -227,23 +234,31 @@ impl Machine<'_, '_, '_> {
             *self.context.random = stream;
         }
         if let Some(outputs) = &mut self.outputs {
-            sent.drain(..).for_each(|(port, value)| outputs.send(port, value));
+            for &(port, number, truth) in &*sent {
+                if truth { outputs.send(port, number != 0.0) } else { outputs.send(port, number) }
+            }
         }
-        for &(global, length) in changed {
-            match (&mut self.globals[global], new.split_off(..length.unwrap_or(1)).unwrap_or_default()) {
-                (Value::Number(old), [number]) => *old = *number,
-                (Value::Bool(old), [number]) => *old = *number == 1.0,
-                (Value::List(old), numbers) => {
-                    let items = Arc::make_mut(old);
-                    items.resize(numbers.len(), 0.0.into());
-                    items.iter_mut().zip(numbers).for_each(|(item, number)| item.set_number(*number));
-                }
+        let globals = &mut self.globals[..];
+        for (global, number) in changed.single.iter().zip(new) {
+            match &mut globals[*global] {
+                Value::Number(old) => *old = *number,
+                Value::Bool(old) => *old = *number == 1.0,
                 _ => {}
             }
+        }
+        new = &new[changed.single.len()..];
+        for &(global, length) in &changed.lists {
+            let Value::List(items) = &mut globals[global] else { continue };
+            let items = Arc::make_mut(items);
+            items.truncate(length);
+            (items.len()..length).for_each(|_| items.push(0.0.into()));
+            items.iter_mut().zip(new).for_each(|(item, number)| item.set_number(*number));
+            new = &new[length..];
         }
         Some(result)
     }
 
+    #[inline(always)]
     fn circumstance(&self, feed: Feed) -> Option<f64> {
         Some(match feed {
             Feed::Time => self.clock.units(self.context.now),

@@ -41,7 +41,8 @@ pub(super) struct World<'a> {
     pub(super) stream_of: &'a dyn Fn(usize) -> Stream,
     /// Those of the last two lanes that needed any.
     pub(super) streams: [Option<(usize, Stream)>; 2],
-    pub(super) sent: &'a mut Vec<(usize, Value)>,
+    /// Each with its port, and whether the number stands for a truth.
+    pub(super) sent: &'a mut Vec<(usize, f64, bool)>,
 }
 
 /// The memory that compiled code shares with Rust.
@@ -74,15 +75,12 @@ impl Frame<'_, '_> {
 }
 
 impl World<'_> {
-    fn perform(&mut self, errand: Errand, lane: usize, numbers: [f64; MAX_ARGUMENTS]) -> Option<f64> {
-        let (builtin, count) = match errand {
-            Errand::Maths(_) | Errand::Maths2(_) | Errand::Arithmetic(_) => return None,
-            Errand::Send(port, truth) => {
-                self.sent.push((port, if truth { (numbers[0] != 0.0).into() } else { numbers[0].into() }));
-                return Some(0.0);
-            }
-            Errand::Builtin(builtin, count) => (builtin, count),
-        };
+    fn perform(
+        &mut self,
+        (builtin, count): (&Builtin, usize),
+        lane: usize,
+        numbers: [f64; MAX_ARGUMENTS],
+    ) -> Option<f64> {
         let arguments = &numbers.map(Value::from)[..count];
         let value = match builtin.work {
             Work::Pure(function) => function(arguments),
@@ -105,26 +103,24 @@ impl World<'_> {
 
 /// Does an errand for those of the two lanes from `first` whose bits are set in `lanes`.
 pub(super) extern "C" fn run_errand(frame: &mut Frame, errand: usize, first: usize, lanes: usize) {
-    if let Errand::Maths(_) | Errand::Maths2(_) | Errand::Arithmetic(_) = frame.errands[errand] {
-        let [a, b, ..] = &frame.arguments;
-        let work = |lane: usize| match frame.errands[errand] {
-            _ if lanes >> lane & 1 == 0 => 0.0,
-            Errand::Maths(function) => function(a[lane]),
-            Errand::Maths2(function) => function(a[lane], b[lane]),
-            Errand::Arithmetic(operation) => operation.apply(a[lane], b[lane]),
-            _ => 0.0,
-        };
-        frame.result = [work(0), work(1)];
-    } else {
-        run_other_errand(frame, errand, first, lanes);
+    let [a, b, ..] = &frame.arguments;
+    let each = |work: &dyn Fn(usize) -> f64| [0, 1].map(|lane| if lanes >> lane & 1 == 1 { work(lane) } else { 0.0 });
+    match frame.errands[errand] {
+        Errand::Maths(function) => frame.result = each(&|lane| function(a[lane])),
+        Errand::Maths2(function) => frame.result = each(&|lane| function(a[lane], b[lane])),
+        Errand::Arithmetic(operation) => frame.result = each(&|lane| operation.apply(a[lane], b[lane])),
+        // Only code with a single lane sends.
+        Errand::Send(port, truth) if lanes & 1 == 1 => frame.world.sent.push((port, a[0], truth)),
+        Errand::Send(..) => {}
+        Errand::Builtin(builtin, count) => run_builtin(frame, (builtin, count), first, lanes),
     }
 }
 
 #[inline(never)]
-fn run_other_errand(frame: &mut Frame, errand: usize, first: usize, lanes: usize) {
+fn run_builtin(frame: &mut Frame, builtin: (&Builtin, usize), first: usize, lanes: usize) {
     frame.failed = [0.0; 2];
     for lane in (0..2).filter(|lane| lanes >> lane & 1 == 1) {
-        match frame.world.perform(frame.errands[errand], first + lane, frame.arguments.map(|pair| pair[lane])) {
+        match frame.world.perform(builtin, first + lane, frame.arguments.map(|pair| pair[lane])) {
             Some(result) => frame.result[lane] = result,
             None => frame.failed[lane] = 1.0,
         }

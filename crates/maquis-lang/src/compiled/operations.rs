@@ -5,7 +5,9 @@ use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, types};
 use maquis_kernel::Value;
 
 use super::native::Errand;
+use super::survey::ERRAND;
 use super::translate::{NO, Symbol, Translator, YES};
+use crate::power::{MODERATE, by_quarters, quarters};
 use crate::program::Arithmetic;
 
 impl Symbol {
@@ -74,10 +76,33 @@ impl Translator<'_, '_> {
             Arithmetic::Multiply => self.builder.ins().fmul(x, y),
             Arithmetic::Divide => self.builder.ins().fdiv(x, y),
             Arithmetic::Power if b.known_number() == Some(2.0) => self.builder.ins().fmul(x, x),
+            Arithmetic::Power
+                if let Some((exponent, quarters)) = b.known_number().and_then(|b| Some((b, quarters(b)?))) =>
+            {
+                return self.small_power(a, exponent, quarters);
+            }
             Arithmetic::Power | Arithmetic::Remainder => {
                 return self.errand(Errand::Arithmetic(operation), &[a.clone(), b.clone()]);
             }
         })
+    }
+
+    fn small_power(&mut self, base: &Symbol, exponent: f64, quarters: u32) -> Symbol {
+        let above = self.compare(FloatCC::LessThanOrEqual, &MODERATE.start.into(), base);
+        let below = self.compare(FloatCC::LessThan, base, &MODERATE.end.into());
+        let (moderate, numbers) = (self.and(&above, &below), self.numbers(base));
+        let quick = |own: &mut Self| {
+            let product = by_quarters(
+                (&mut own.builder, numbers, quarters),
+                |own, a, b| own.ins().fmul(a, b),
+                |own, a| own.ins().sqrt(a),
+            );
+            let product = product.map_or(1.0.into(), Symbol::Number);
+            if exponent < 0.0 { own.arithmetic(Arithmetic::Divide, &1.0.into(), &product) } else { product }
+        };
+        let general =
+            |own: &mut Self| own.errand(Errand::Arithmetic(Arithmetic::Power), &[base.clone(), exponent.into()]);
+        self.branch(&moderate, (0, quick), (ERRAND, general))
     }
 
     pub(super) fn compare(&mut self, test: FloatCC, a: &Symbol, b: &Symbol) -> Symbol {

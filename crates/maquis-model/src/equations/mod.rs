@@ -215,7 +215,7 @@ impl Equations {
             .filter(|text| !text.1.is_empty())
     }
 
-    pub fn texts_mut(&mut self) -> impl Iterator<Item = &mut Passage> {
+    pub(crate) fn texts_mut(&mut self) -> impl Iterator<Item = &mut Passage> {
         let variables = self.variables.iter_mut().flat_map(|each| [&mut each.initial, &mut each.formula]);
         let crossings = self.crossings.iter_mut().flat_map(|each| [&mut each.condition, &mut each.action]);
         variables

@@ -82,7 +82,7 @@ fn describe(setup: &Setup, space: &Blueprint, turn: &Sighting, time: Time) -> St
 
 impl Debugger {
     /// The last turn that changed a cell, unless the search back through the run is given up.
-    pub fn last_turn(&mut self, instance: usize, cell: usize, give_up: impl Fn() -> bool) -> Option<Turn> {
+    pub(crate) fn last_turn(&mut self, instance: usize, cell: usize, give_up: impl Fn() -> bool) -> Option<Turn> {
         let Change { time, turn, .. } = self.last_change((instance, cell), self.run.steps(), give_up).ok()??;
         let words = describe(self.setup(), self.setup().plan.instances[instance].space.as_ref()?, &turn, time);
         Some(Turn { rule: turn.rule, words: format!("At {}, {words}", self.setup().clock.describe(time)) })

@@ -21,7 +21,7 @@ pub(super) struct Injection {
 impl Setup {
     /// Whether a run of this setup can go on as one of `other`: it has the same blocks, ports, feeds and clock,
     /// and no executive.
-    pub fn can_become(&self, other: &Self) -> bool {
+    pub(crate) fn can_become(&self, other: &Self) -> bool {
         let shape = |setup: &Self| {
             let blocks = setup.plan.instances.iter().map(|instance| {
                 let solved = instance.equations.as_ref().map(|_| instance.time_unit.clone());
@@ -95,12 +95,12 @@ impl Debugger {
     }
 
     /// Whether values have been sent by hand on the present course.
-    pub fn has_injections(&self) -> bool {
+    pub(crate) fn has_injections(&self) -> bool {
         !self.injections.is_empty()
     }
 
     /// The experiment's events, and then the values that have been sent into inputs on the present course, as an event file.
-    pub fn events_as_text(&self) -> String {
+    pub(crate) fn events_as_text(&self) -> String {
         let (setup, quoted) = (self.setup(), |text: &str| format!("\"{}\"", text.replace('"', "\"\"")));
         let planned = setup
             .plan

@@ -133,7 +133,7 @@ impl Debugger {
     }
 
     /// Writes the trace from the start up to the present step, as CSV.
-    pub fn export_trace(&mut self, filter: &Filter, sink: impl Write) -> Result<(), Problem> {
+    pub(crate) fn export_trace(&mut self, filter: &Filter, sink: impl Write) -> Result<(), Problem> {
         let failed = |error: std::io::Error| {
             Problem::error(format!("cannot write the trace: {}", maquis_data::files::explain(&error)))
         };

@@ -296,7 +296,7 @@ impl Debugger {
     }
 
     /// Goes back to the last step at or before a time that has been passed.
-    pub fn rewind_to(&mut self, time: Time) -> Result<(), Problem> {
+    pub(crate) fn rewind_to(&mut self, time: Time) -> Result<(), Problem> {
         self.seek(self.checkpoints.get(self.checkpoints.before_time(time)).snapshot.steps)?;
         while self.run.next_time().is_some_and(|next| next <= time) && self.step()? {}
         Ok(())
@@ -304,7 +304,10 @@ impl Debugger {
 
     /// Goes through the run again up to where it stands, showing `visit` each state with the time at which that ends.
     /// The last has no such time.
-    pub fn review(&mut self, mut visit: impl FnMut(&Run, Option<Time>) -> Result<(), Problem>) -> Result<(), Problem> {
+    pub(crate) fn review(
+        &mut self,
+        mut visit: impl FnMut(&Run, Option<Time>) -> Result<(), Problem>,
+    ) -> Result<(), Problem> {
         let here = self.run.steps();
         let mut pass = || {
             self.seek(0)?;
@@ -318,7 +321,7 @@ impl Debugger {
     }
 
     /// Takes the steps that are left at the present time.
-    pub fn finish_instant(&mut self) -> Result<(), Problem> {
+    pub(crate) fn finish_instant(&mut self) -> Result<(), Problem> {
         while !self.run.between_instants() && self.step()? {}
         Ok(())
     }

@@ -133,7 +133,7 @@ impl Stage {
     }
 
     /// Its frame; or for a space that is nowhere, one with its south-west corner at 0.
-    pub fn frame_or_plain(&self) -> Frame {
+    pub(crate) fn frame_or_plain(&self) -> Frame {
         let ([west, north, east, south], cell) = (self.extent(), self.metres.unwrap_or([1.0; 2]));
         let [rows, columns] = [south - north, east - west].map(|length| length.ceil() as usize);
         self.frame.clone().unwrap_or(Frame {

@@ -15,6 +15,7 @@ pub type Named = (String, Value);
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Now {
+    /// The present time.
     pub time: f64,
     /// The time since the block's last transition.
     pub elapsed: f64,
@@ -26,9 +27,11 @@ pub struct Now {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Wait {
+    /// So long, which may be 0.
     For(f64),
     /// No time, but until all that is upstream has acted.
     Settled,
+    /// Until an input arrives.
     Never,
 }
 

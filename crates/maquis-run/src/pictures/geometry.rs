@@ -13,7 +13,7 @@ pub type Xy = [f32; 2];
 /// The height of a block's title, of each row of its ports, and of the tag that stands for one of the model's own ports.
 pub const HEADER: f32 = 45.0;
 pub const ROW: f32 = 22.0;
-pub const TAG: f32 = 28.0;
+pub(crate) const TAG: f32 = 28.0;
 pub const NOTE_WIDTH: f32 = 220.0;
 
 /// About how wide text is in the bundled typeface, and never much less.

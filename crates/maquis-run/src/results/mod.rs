@@ -38,7 +38,7 @@ use crate::{Recorder, Run, Setup};
 
 pub const REPORT: &str = "report.html";
 /// How many of the first channels `plot.png` shows.
-pub const MAX_PLOTTED: usize = 24;
+pub(crate) const MAX_PLOTTED: usize = 24;
 
 #[derive(Debug)]
 pub struct Outcome {

@@ -54,7 +54,7 @@ impl Coder {
             (0, 1..6) => self.pick(&["0", "1", "2", "3", "0.5", "(-1)"]).into(),
             (0, _) => self.numbers[self.random.random_range(0..self.numbers.len())].clone(),
             _ => self.expand(
-                "(N + N) | (N + N) | (N - N) | (N * N) | (N / N) | (N % 5) | (N ^ 2) | (N ^ N) | (-N) | abs(N) | floor(N) | \
+                "(N + N) | (N + N) | (N - N) | (N * N) | (N / N) | (N % 5) | (N ^ 2) | (N ^ N) | (N ^ 3.75) | (N ^ -0.5) | (-N) | abs(N) | floor(N) | \
                  ceil(N) | round(N) | trunc(N) | sign(N) | sqrt(N) | sin(N) | exp(N) | atan2(N, N) | min(N, N) | \
                  max(N, N, N) | clamp(N, 0, 4) | (if T then N else N) | sum(L) | mean(L) | min(L) | max(L) | \
                  length(L) | count(L, N) | sum([N, N]) | [N, N][if T then 1 else 2] | blend(N, N) | first_above(N, N, N) | \

@@ -46,6 +46,24 @@ fn an_experiment_a_bundle_and_a_saved_state_of_format_1_give_their_results() {
 }
 
 #[test]
+fn a_study_and_a_program_of_format_1_give_their_results() {
+    let desk = with_samples();
+    desk.expect(0, "run study.xml --out out");
+    assert_eq!(
+        Vec::from_iter(desk.table("out/series.csv").iter().map(|row| number(row, "scaled"))),
+        [2.0, 4.0, 8.0, 6.0]
+    );
+    assert!(desk.read("out/maps/depth.asc").ends_with("3 3\n3 4\n"));
+    desk.expect(0, "calibrate study.xml --out fit");
+    let fitted: serde_json::Value = desk.read("fit/calibration.json").parse().unwrap();
+    assert!((fitted["parameters"]["factor"].as_f64().unwrap() - 3.0).abs() < 1e-3);
+    let page = crate::serving::Served::new(&desk, "study.xml").get("/api/experiment").1;
+    assert!(["A sample", "Factor", "Spill"].iter().all(|word| page.contains(word)), "{page}");
+    desk.expect(0, "run program.xml --until 3 --allow-programs --out ticks");
+    assert_eq!(desk.read("ticks/series.csv"), "time,tick\n1,0\n2,2\n3,4\n");
+}
+
+#[test]
 fn half_a_sweep_of_format_1_goes_on() {
     let desk = with_samples();
     desk.says(0, "sweep sweep/swept.xml --out sweep", &["1 runs were done already", "All 2 runs"]);

@@ -82,7 +82,7 @@ fn models_that_are_too_deep_or_too_large() {
         (cells("size='100000, 100000'", variable), "cells"),
         (cells("size='60000, 60000'", variable), "memory"),
         (cells("size='2, 2, 2, 2, 2, 2, 2, 2, 2'", variable), "from 2 to 8"),
-        (cells("size='9, 9' neighbourhood='moore 60'", variable), "neighbours"),
+        (cells("size='9, 9' neighbourhood='moore 60'", variable), "10000 cells"),
         (cells("size='9, 9'", &each(65, |at| format!("<variable name='v{at}'/>"))), "64"),
         (
             model(
