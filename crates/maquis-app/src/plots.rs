@@ -24,7 +24,6 @@ fn has_room(mark: f64, axis: &RangeInclusive<f64>, share: f32) -> bool {
 /// Names the curves of a panel, and gives those that the user has not hidden with a click.
 fn legend(ui: &mut Ui, curves: &[Curve], panel: &[usize], has_earlier: bool) -> Vec<usize> {
     let names = |ui: &mut Ui| {
-        ui.add_space(52.0);
         let mut is_shown = |index: &usize| {
             let name = labelled(&curves[*index].name, &curves[*index].unit);
             let id = egui::Id::new(("hidden curve", &name));
@@ -43,7 +42,10 @@ fn legend(ui: &mut Ui, curves: &[Curve], panel: &[usize], has_earlier: bool) -> 
         shown
     };
     ui.spacing_mut().interact_size.y = LEGEND;
-    ui.horizontal_wrapped(names).inner
+    egui::Frame::NONE
+        .inner_margin(egui::Margin::symmetric(10, 0))
+        .show(ui, |ui| ui.horizontal_wrapped(names).inner)
+        .inner
 }
 
 impl App {
@@ -59,15 +61,17 @@ impl App {
         };
         let (clock, mut panels) = (&setup.clock, panels(&plots.curves));
         panels.retain(|panel| panel.iter().any(|curve| !plots.curves[*curve].points.is_empty()));
-        let height = ((ui.available_height() - 6.0) / panels.len() as f32 - 5.0 - LEGEND).max(70.0);
+        let room = ui.available_height() - 2.0;
         let (width, most) = (ui.available_width() - 10.0, (ui.available_width() / 120.0) as usize);
         let marks = |range| time_marks(range, most, clock);
         fields::scrolled(ui, (), |ui| {
             ui.spacing_mut().item_spacing.y = 2.0;
-            for panel in panels {
+            for (panel, following) in panels.iter().zip((0..panels.len()).rev()) {
                 let first = &plots.curves[panel[0]];
                 let shown =
-                    legend(ui, &plots.curves, &panel, plots.earlier.iter().any(|earlier| earlier.name == first.name));
+                    legend(ui, &plots.curves, panel, plots.earlier.iter().any(|earlier| earlier.name == first.name));
+                let left = room - ui.min_rect().height() - following as f32 * (LEGEND + 4.0);
+                let height = (left / (following + 1) as f32 - 2.0).max(70.0);
                 let value = |y: f64| match first.labels.get(y.round() as usize) {
                     Some(label) if (y - y.round()).abs() < 1e-6 && y > -0.5 => short_value(label),
                     _ if first.labels.is_empty() => short_number(y),

@@ -166,6 +166,8 @@ pub struct Sheet {
     /// Row by row, with so many in each.
     columns: usize,
     pub values: Vec<f64>,
+    /// The number of each cell's zone, if the space has any.
+    pub(crate) zones: Option<Box<Sheet>>,
     pub volume: Option<Volume>,
     /// Every variable of the chosen cell.
     pub chosen: Vec<f64>,
@@ -200,6 +202,7 @@ impl Sheet {
             stage,
             window,
             stride,
+            zones: None,
             volume: None,
             chosen: Vec::new(),
             zone: None,
@@ -343,6 +346,10 @@ impl Run {
             .filter_map(|cell| grid.cell(cell))
             .flat_map(|cell| (0..variables).map(move |variable| space.value(variable, cell)));
         let zone = look.cell.as_ref().and_then(|cell| space.zone_of(grid.cell(cell)?)).map(String::from);
-        Some(Sheet { size: grid.size.clone(), volume, zone, chosen: chosen.collect(), ..sheet })
+        let zones = space.zones();
+        let number = |row: usize, column: usize| zones[(row * grid.size[1] + column) * depth + first].into();
+        let has_own = plan.instances[instance].model.space()?.zones.iter().any(|zone| !zone.inactive);
+        let zones = has_own.then(|| Sheet::of(look, sheet.stage.clone(), number).into());
+        Some(Sheet { size: grid.size.clone(), volume, zone, zones, chosen: chosen.collect(), ..sheet })
     }
 }

@@ -11,7 +11,7 @@ use crate::plan::Instance;
 use crate::setup::Quantity;
 
 /// How many instants a run without a stop time may have. Many models would never end by themselves.
-/// Cells and markers add to this, since each may act at another time.
+/// Cells, markers and rows of data add to this, since each may act at another time.
 const MAX_OPEN_INSTANTS: u64 = 1_000_000;
 /// And how many turns its agents may take.
 const MAX_OPEN_TURNS: u64 = 30_000_000;
@@ -52,6 +52,8 @@ pub struct Run {
     /// The instances that are cell spaces, and how many cells they have in all.
     pub(crate) spaces: Vec<usize>,
     pub(crate) cells: u64,
+    /// How many values its data hold.
+    rows: u64,
     pub(crate) fronts: Vec<usize>,
     pub(crate) populations: Vec<usize>,
     pub(crate) executives: Vec<usize>,
@@ -87,6 +89,7 @@ impl Run {
         let simulator = Simulator::new(network, settings).map_err(|error| setup.explain(error))?;
         let (instants, failed, spaces, cells, fronts, populations, executives) = Default::default();
         let mut run = Self {
+            rows: setup.feeds.iter().map(|feed| feed.events.len() as u64).sum(),
             setup,
             simulator,
             components,
@@ -165,7 +168,8 @@ impl Run {
             recorder.instant_ended(self);
         }
         if self.setup.stop.is_none()
-            && (self.instants >= MAX_OPEN_INSTANTS + 4 * self.cells + self.marker_events().min(200 * MAX_OPEN_INSTANTS)
+            && (self.instants
+                >= MAX_OPEN_INSTANTS + 4 * (self.cells + self.rows) + self.marker_events().min(200 * MAX_OPEN_INSTANTS)
                 || self.has_restless_cells()
                 || self.agent_turns() > MAX_OPEN_TURNS)
         {

@@ -329,6 +329,11 @@ impl CellSpace {
             .collect()
     }
 
+    /// A number for the zone of each cell; or nothing, if there are neither zones nor inactive cells.
+    pub fn zones(&self) -> &[u16] {
+        &self.face.zones
+    }
+
     /// The name of a cell's zone, if it is in one that is active.
     pub fn zone_of(&self, cell: usize) -> Option<&str> {
         Some(&self.setting.blueprint.space.zones.get(usize::from(*self.face.zones.get(cell)?).checked_sub(1)?)?.name)

@@ -1,5 +1,9 @@
 //! GeoJSON.
 
+use std::collections::HashMap;
+
+use serde_json::error::Category;
+use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
 use super::vectors::wound;
@@ -31,20 +35,26 @@ fn add(geometry: &Value, shape: &mut Shape) -> Option<()> {
 }
 
 pub(super) fn read(text: &str) -> Result<Vectors, DataError> {
-    let root: Value = serde_json::from_str(text).map_err(|error| {
-        DataError::at(
-            error.line() as u32,
-            if error.is_eof() { "the GeoJSON is cut short".into() } else { format!("this is not sound JSON: {error}") },
-        )
+    let no_type = || DataError::new("this JSON is not GeoJSON: it has no \"type\"");
+    // Parsed JSON takes thirty times the room of its text, so only one feature at a time is.
+    let root: HashMap<String, &RawValue> = serde_json::from_str(text).map_err(|error| match error.classify() {
+        Category::Data => no_type(),
+        Category::Eof => DataError::at(error.line() as u32, "the GeoJSON is cut short"),
+        _ => DataError::at(error.line() as u32, format!("this is not sound JSON: {error}")),
     })?;
-    let features = match (root["type"].as_str(), root["features"].as_array()) {
-        (Some("FeatureCollection"), Some(features)) => &features[..],
+    let member = |name: &str| root.get(name).and_then(|raw| raw.get().parse().ok()).unwrap_or(Value::Null);
+    let listed = root.get("features").and_then(|raw| serde_json::from_str::<Vec<&RawValue>>(raw.get()).ok());
+    let features = match (member("type").as_str(), listed) {
+        (Some("FeatureCollection"), Some(features)) => features.into_iter().map(RawValue::get).collect(),
         (Some("Topology"), _) => return Err(DataError::new("this is TopoJSON, and not GeoJSON")),
-        (Some(_), _) => std::slice::from_ref(&root),
-        (None, _) => return Err(DataError::new("this JSON is not GeoJSON: it has no \"type\"")),
+        (Some(_), _) => vec![text],
+        (None, _) => return Err(no_type()),
     };
     let mut vectors = Vectors::default();
-    for (feature, number) in features.iter().zip(1..) {
+    for (feature, number) in features.into_iter().zip(1..) {
+        let feature = &feature
+            .parse::<Value>()
+            .map_err(|error| DataError::new(format!("feature {number} cannot be read: {error}")))?;
         let mut shape = Shape::default();
         add(
             feature.get("geometry").or((feature["type"] != "Feature").then_some(feature)).unwrap_or(&Value::Null),
@@ -61,7 +71,7 @@ pub(super) fn read(text: &str) -> Result<Vectors, DataError> {
     let degrees = vectors
         .bounds()
         .is_none_or(|bounds| bounds.iter().zip([360.0, 90.1].repeat(2)).all(|(edge, most)| edge.abs() <= most));
-    vectors.crs = root["crs"]["properties"]["name"].as_str().map_or(degrees.then(Crs::wgs84), Crs::parse);
+    vectors.crs = member("crs")["properties"]["name"].as_str().map_or(degrees.then(Crs::wgs84), Crs::parse);
     Ok(vectors)
 }
 

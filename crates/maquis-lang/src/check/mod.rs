@@ -6,7 +6,7 @@ mod expression;
 mod statement;
 mod verb;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
 use crate::mistake::{Span, closest};
@@ -58,6 +58,8 @@ struct Frame {
     part: Part,
     result: Type,
     locals: Vec<Local>,
+    /// The position of the first of them with each name.
+    positions: HashMap<String, usize>,
     /// The locals that surely have a value here; `None` where no path leads.
     assigned: Option<BTreeSet<usize>>,
     loops: usize,
@@ -65,7 +67,7 @@ struct Frame {
 
 impl Frame {
     fn new(part: Part, result: Type) -> Self {
-        Self { part, result, locals: Vec::new(), assigned: Some(BTreeSet::new()), loops: 0 }
+        Self { part, result, locals: Vec::new(), positions: HashMap::new(), assigned: Some(BTreeSet::new()), loops: 0 }
     }
 }
 
@@ -228,13 +230,14 @@ impl Checker<'_> {
 
     fn declare(&mut self, name: Name, ty: Type, read: bool) -> Variable {
         let index = self.frame.locals.len();
+        self.frame.positions.entry(name.text.clone()).or_insert(index);
         self.frame.locals.push(Local { name, ty, read });
         self.frame.assigned.iter_mut().for_each(|assigned| _ = assigned.insert(index));
         Variable::Local(index)
     }
 
     fn lookup(&self, name: &str) -> Option<(Variable, Type)> {
-        let local = self.frame.locals.iter().position(|local| local.name.text == name);
+        let local = self.frame.positions.get(name).copied();
         let local = local.map(|index| (Variable::Local(index), self.frame.locals[index].ty.clone()));
         let global = || self.globals.iter().position(|global| global.0 == name);
         local.or_else(|| global().map(|index| (Variable::Global(index), self.globals[index].1.clone())))

@@ -21,6 +21,8 @@ pub const UNDEFINED: Pixel = [40, 40, 40, 70];
 const BARE: Pixel = [16, 16, 14, 28];
 /// Cells are outlined once they are this many pixels wide.
 const LEAST_OUTLINED: f64 = 7.0;
+/// And zones once they are this many.
+const LEAST_ZONED: f64 = 3.0;
 /// The room above and below the map in a finished picture, and beside it.
 const MARGINS: [usize; 3] = [36, 46, 14];
 
@@ -163,6 +165,24 @@ impl Stack {
                 *pixel = last.1.map_or(*pixel, |colour| {
                     over(if bright == 1.0 { colour } else { lit(colour, 0.6 + 0.4 * bright) }, *pixel)
                 });
+                if let Some(zones) = cells
+                    .and_then(|cells| cells.0.zones.as_ref())
+                    .filter(|_| cut.scale[0] >= LEAST_ZONED && !value.is_nan())
+                {
+                    let is_other = |[east, south]: Xy| {
+                        let beside =
+                            stage.lattice.locate([point[0] + east / cut.scale[0], point[1] + south / cut.scale[1]]).0;
+                        beside != cell
+                            && zones.value(beside).is_some_and(|zone| Some(zone) != zones.value(cell))
+                            && cells.and_then(|cells| cells.0.value(beside)).is_some_and(|value| !value.is_nan())
+                    };
+                    // A light line beside a dark one shows on any colour.
+                    for (way, colour) in [(1.0, [150, 150, 150, 150]), (-1.0, [0, 0, 0, 130])] {
+                        if is_other([way, 0.0]) || is_other([0.0, way]) {
+                            *pixel = over(colour, *pixel);
+                        }
+                    }
+                }
                 let line = 0.22 * (1.0 - inside * cut.scale[0]);
                 if line > 0.0 && outlined && cut.scale[0] >= LEAST_OUTLINED && (last.1.is_some() || rasters.is_empty())
                 {

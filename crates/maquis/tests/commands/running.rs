@@ -174,3 +174,14 @@ fn ctrl_c_leaves_the_results_so_far() {
         serde_json::from_str::<serde_json::Value>(&desk.read("out/run.json")).is_ok() && out.join("plot.png").exists()
     );
 }
+
+#[test]
+fn a_table_may_be_longer_than_the_limit_on_open_runs() {
+    let desk = Desk::new();
+    desk.write("t.csv", &format!("time (s),x\n{}", (0..1_000_100).map(|at| format!("{at},1\n")).collect::<String>()));
+    desk.write("m.xml", &crate::model("atomic", r#"<input name="x"/>"#)).says(
+        0,
+        "run m.xml --input x=t.csv:x",
+        &["2000200 transitions"],
+    );
+}
