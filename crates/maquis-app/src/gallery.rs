@@ -20,6 +20,9 @@ use crate::theme::{self, icon, palette};
 use crate::work::Work;
 use crate::{App, fields};
 
+/// The examples that the tutorials use.
+const FIRST: [&str; 4] = ["fire/front", "hydrology/catchment", "pollution/infiltration", "teaching/leaky-pond"];
+
 /// What a run has shown of a library model.
 enum Sight {
     Map(TextureHandle),
@@ -37,6 +40,8 @@ struct Preview {
 /// The pictures of library models, by name. Those in view are run one at a time.
 #[derive(Default)]
 pub(crate) struct Previews {
+    /// The words that the gallery's examples must fit.
+    search: String,
     known: HashMap<String, Preview>,
     painter: Background<String, (String, Sight)>,
 }
@@ -106,9 +111,18 @@ impl App {
                     ui.horizontal_wrapped(|ui| self.recent_files(ui));
                 }
                 fields::section(ui, "Examples");
+                let search = egui::TextEdit::singleline(&mut self.previews.search)
+                    .hint_text(format!("{} Search", icon::MAGNIFYING_GLASS));
+                fields::named(ui.add(search.desired_width(292.0)), "Search the examples");
+                ui.add_space(6.0);
+                let catalogue = self.catalogue.clone();
+                let mut found = catalogue.search(&self.previews.search);
+                found.retain(|entry| entry.document.is_experiment());
+                found.sort_by_key(|entry| !FIRST.contains(&entry.name.as_str()));
+                found.is_empty().then(|| ui.weak("No example fits. Try fewer words."));
                 ui.horizontal_wrapped(|ui| {
                     ui.spacing_mut().item_spacing = vec2(16.0, 16.0);
-                    for entry in self.catalogue.clone().entries.iter().filter(|entry| entry.document.is_experiment()) {
+                    for entry in found {
                         if self.card(ui, entry) {
                             self.notice = self.open(entry.name.as_ref()).err().map(Err);
                         }

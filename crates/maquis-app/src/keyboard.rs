@@ -27,6 +27,10 @@ struct Keyboard {
     /// Where the pointer is while keys steer it, and whether they hold its button down.
     pointer: Option<Pos2>,
     held: bool,
+    /// The last widget that keys gave the focus to, since the last click.
+    left: Option<Id>,
+    /// Events that are kept for the next frame.
+    postponed: Vec<Event>,
 }
 
 fn button(pos: Pos2, button: PointerButton, pressed: bool) -> Event {
@@ -71,28 +75,42 @@ impl egui::Plugin for Keyboard {
 
     fn input_hook(&mut self, context: &Context, input: &mut RawInput) {
         let (typing, window) = (context.text_edit_focused(), context.content_rect());
-        for event in std::mem::take(&mut input.events) {
+        let has_focus = context.memory(egui::Memory::focused).is_some();
+        let events = std::mem::take(&mut input.events);
+        input.events.append(&mut self.postponed);
+        for event in events {
             let mut instead = None;
             match event {
                 Event::Key { key: Key::F10, pressed: true, modifiers: Modifiers { shift: true, .. }, .. } => {
                     let at = self.pointer.or(self.focus.map(|focus| focus.1));
                     instead = Some(at.map(|at| click(at, PointerButton::Secondary)).unwrap_or_default());
                 }
-                Event::Key { key: Key::Escape | Key::Tab, pressed: true, .. } if !typing => {
+                Event::Key { key: key @ (Key::Escape | Key::Tab), pressed: true, .. } => {
                     input.events.extend(self.let_go());
+                    // Enter and Escape drop the focus. Tab goes on from where it was.
+                    if let Some(left) = self.left.filter(|_| key == Key::Tab && !has_focus) {
+                        if context.viewport(|viewport| viewport.prev_pass.widgets.contains(left)) {
+                            context.memory_mut(|memory| memory.request_focus(left));
+                        } else {
+                            (self.wanted, self.left, instead) = (self.current.or(Some(0)), None, Some(Vec::new()));
+                        }
+                    }
                 }
                 Event::Key { key, pressed: true, modifiers, .. } if !typing && !modifiers.command && !modifiers.alt => {
                     instead = self.steer(key, modifiers.shift, window);
                 }
                 Event::PointerButton { .. } => {
                     input.events.extend(self.let_go());
-                    self.in_use = false;
+                    (self.in_use, self.left) = (false, None);
                 }
                 _ => {}
             }
             self.in_use |= matches!(event, Event::Key { pressed: true, .. });
             input.events.extend(instead.unwrap_or_else(|| vec![event]));
         }
+        // A field hands its text over at a press elsewhere. A tap would take the field away within that same frame.
+        let press = input.events.iter().position(|event| matches!(event, Event::PointerButton { pressed: true, .. }));
+        self.postponed.extend(press.filter(|_| typing).into_iter().flat_map(|press| input.events.split_off(press + 1)));
     }
 
     fn on_end_pass(&mut self, ui: &mut Ui) {
@@ -101,10 +119,11 @@ impl egui::Plugin for Keyboard {
             (widget.id, context.layer_transform_to_global(widget.layer_id).unwrap_or_default() * widget.interact_rect)
         });
         self.focus = outlined.map(|(id, rect)| (id, rect.center()));
+        self.left = self.focus.map(|focus| focus.0).filter(|_| self.in_use).or(self.left);
         // After the last panel comes the first.
         self.wanted = self.wanted.filter(|wanted| *wanted >= self.begun).map(|_| 0);
         self.begun = 0;
-        if self.wanted.is_some() {
+        if self.wanted.is_some() || !self.postponed.is_empty() {
             context.request_repaint();
         }
         let painter = context.layer_painter(egui::LayerId::new(egui::Order::Debug, "keyboard".into()));
@@ -116,7 +135,7 @@ impl egui::Plugin for Keyboard {
                 }
             }
         } else if let Some((_, rect)) = outlined.filter(|(_, rect)| self.in_use && rect.is_positive()) {
-            painter.rect_stroke(rect, 5, (2.0, colours.accent), StrokeKind::Middle);
+            painter.rect_stroke(rect.expand(1.0), 6, (2.0, colours.active), StrokeKind::Outside);
         }
     }
 }

@@ -104,7 +104,18 @@ impl Offer {
         let scenarios = if study.page.scenarios { study.sweep.scenarios.clone() } else { Vec::new() };
         let scenario = |scenario: &Scenario| {
             let varied = setup.varied(&scenario.settings, 0, library)?;
-            Ok(json!({"name": scenario.name, "controls": values(&controls, &varied.plan)}))
+            let own = values(&controls, &varied.plan);
+            // The page would move such a value into the range, and so run something else under the scenario's name.
+            for control in
+                controls.iter().filter(|control| scenario.settings.iter().any(|own| own.name == control.name))
+            {
+                if let Some((value, Err(why))) = own.get(&control.name).map(|value| (value, setting(control, value))) {
+                    let refusal =
+                        format!("the scenario `{}` has the value {value}, but on the page {why}", scenario.name);
+                    return Err(Problem::error(refusal).hint("Widen the control.").in_file(&plan.origin).into());
+                }
+            }
+            Ok(json!({"name": scenario.name, "controls": own}))
         };
         let or = |label: &str, name: &str| if label.is_empty() { name.replace('_', " ") } else { label.into() };
         let usual = values(&controls, plan);

@@ -149,3 +149,15 @@ fn the_trace_turns_back_a_page() {
     user.click("Latest");
     assert!(user.sees("798 d"));
 }
+
+#[test]
+fn a_tap_that_takes_a_field_away_keeps_what_was_typed_and_a_new_name_replaces_the_old() {
+    let mut user = Driver::new(Some("teaching/leaky-pond"));
+    user.click("Stop at field");
+    user.write("30");
+    user.tap(user.at("Experiments tab"));
+    assert_eq!(user.harness.state().document().experiment.until, "30");
+    user.press(Modifiers::COMMAND, Key::S);
+    user.write("mine.xml");
+    assert_eq!(std::path::Path::new(&user.text_of("Path")), std::env::current_dir().unwrap().join("mine.xml"));
+}

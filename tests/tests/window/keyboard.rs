@@ -75,3 +75,15 @@ fn the_theme_is_kept_for_the_next_start() {
     maquis_app::App::new(&next, maquis_library::Library::at_home(&user.home), None).unwrap();
     assert_eq!(next.options(|options| options.theme_preference), egui::ThemePreference::Light);
 }
+
+#[test]
+fn tab_leaves_a_code_editor_and_goes_on_after_enter() {
+    let mut user = Driver::new(Some("teaching/leaky-pond"));
+    enter(&mut user, "Block pump");
+    user.press(Modifiers::NONE, Key::Enter);
+    user.tab_to("pump internal");
+    enter(&mut user, "Go to leaky-pond");
+    enter(&mut user, "Seed field");
+    user.press(Modifiers::NONE, Key::Tab);
+    assert!(user.is_on("Ties list"));
+}

@@ -132,3 +132,25 @@ fn a_network_is_trained_from_a_table() {
     user.click("Step");
     assert_eq!(user.text_of("State: lessons field"), "120");
 }
+
+#[test]
+fn a_new_space_floods_the_low_cells_of_an_elevation_file() {
+    let mut user = Driver::new(None);
+    let heights: String = (0..81).map(|cell| format!("{} ", 100 * (cell % 9))).collect();
+    std::fs::write(user.file("dem.asc"), format!("ncols 9\nnrows 9\nxllcorner 0\nyllcorner 0\ncellsize 20\n{heights}"))
+        .unwrap();
+    user.click("New model");
+    user.menu("Add", "New cell space");
+    user.click("Layers");
+    user.click("Add a layer");
+    user.fill("Path", &user.file("dem.asc"));
+    user.click("Read it into the cells");
+    user.click("Rules");
+    user.click("cells the condition of rule 1");
+    user.press(egui::Modifiers::COMMAND, egui::Key::A);
+    user.write("state == 0 and dem < 300 and sum(neighbours(state)) > 0");
+    user.click("Paint");
+    user.tap(user.cell(9, 4, 0));
+    user.click("Run the model");
+    assert!(user.sees("total = 27"));
+}

@@ -197,7 +197,7 @@ impl App {
             ui.painter().layout_job(job)
         };
         let keys = egui::EventFilter {
-            tab: true,
+            tab: !writing.offers.names.is_empty(),
             horizontal_arrows: true,
             vertical_arrows: true,
             escape: !writing.offers.names.is_empty(),

@@ -111,7 +111,12 @@ impl App {
             let known =
                 known.unwrap_or_else(|| (now, plan.bytes_of(file).map_or_else(|problem| problem.message, read).into()));
             egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| {
-                ui.add(egui::TextEdit::multiline(&mut &*known.1).code_editor().desired_width(f32::INFINITY))
+                ui.add(
+                    egui::TextEdit::multiline(&mut &*known.1)
+                        .code_editor()
+                        .lock_focus(false)
+                        .desired_width(f32::INFINITY),
+                )
             });
             ui.data_mut(|data| data.insert_temp(id, known));
         });

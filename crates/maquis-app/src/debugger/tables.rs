@@ -21,7 +21,7 @@ fn table<'a>(ui: &'a mut Ui, name: &str, widths: &[f32]) -> TableBuilder<'a> {
         .id_salt(name)
         .striped(true)
         .animate_scrolling(false)
-        .sense(Sense::click())
+        .sense(Sense::CLICK)
         .min_scrolled_height(0.0)
         .auto_shrink(false);
     let table = table.cell_layout(egui::Layout::left_to_right(egui::Align::Center));
@@ -140,14 +140,12 @@ impl App {
                 let entry = &view.trace[row.index()];
                 let actor = setup.actor(entry.component);
                 row.set_selected(entry.step == view.steps);
-                let when = [
-                    entry.step.to_string(),
-                    setup.clock.describe(entry.time),
-                    setup.actor_name(actor),
-                    kind_name(entry.kind).into(),
-                ];
+                // Its number is what the keyboard can reach of a line.
+                let (number, mut chosen) = (Label::new(RichText::new(entry.step.to_string()).size(12.0)), false);
+                row.col(|ui| chosen = ui.add(number.truncate().sense(Sense::click())).clicked());
+                let when = [setup.clock.describe(entry.time), setup.actor_name(actor), kind_name(entry.kind).into()];
                 when.into_iter().chain(words(entry)).for_each(|text| _ = row.col(|ui| _ = cell(ui, text)));
-                if row.response().clicked() {
+                if chosen || row.response().clicked() {
                     self.send(Command::Why(entry.component, entry.step));
                     self.debugging.tab = Tab::Why;
                     self.reveal_actor(actor);

@@ -5,6 +5,8 @@ mod library;
 
 use std::path::Path;
 
+use egui::text::{CCursor, CCursorRange};
+use egui::text_edit::TextEditState;
 use egui::{Key, TextEdit, Ui};
 use maquis_model::{Document, Problem};
 
@@ -33,11 +35,13 @@ pub(crate) struct Dialog {
     question: Question,
     text: String,
     problem: Option<Problem>,
+    /// It has not been shown yet.
+    fresh: bool,
 }
 
 impl Dialog {
     fn new(question: Question, text: String) -> Self {
-        Self { question, text, problem: None }
+        Self { question, text, problem: None, fresh: true }
     }
 
     pub(crate) fn store(document: Document, name: &str) -> Self {
@@ -97,6 +101,16 @@ impl Dialog {
     }
 }
 
+/// Selects what follows the last slash of a field's text, so that typing gives another name in the same folder.
+fn select_name(ui: &Ui, field: egui::Id, text: &str) {
+    let folder = text.trim_end_matches(|letter: char| letter != '/' && letter != std::path::MAIN_SEPARATOR);
+    let ([start, end], mut state) =
+        ([folder, text].map(|part| CCursor::new(part.chars().count())), TextEditState::default());
+    state.cursor.set_char_range(Some(CCursorRange::two(start, end)));
+    state.store(ui.ctx(), field);
+    ui.memory_mut(|memory| memory.request_focus(field));
+}
+
 impl App {
     pub(crate) fn dialogs(&mut self, ui: &Ui) {
         let Some(mut dialog) = self.dialog.take() else { return };
@@ -108,8 +122,12 @@ impl App {
             ui.add_space(6.0);
             let mut entered = false;
             if let Some(hint) = hint {
+                let id = ui.id().with("path");
+                if std::mem::take(&mut dialog.fresh) {
+                    select_name(ui, id, &dialog.text);
+                }
                 let field = fields::named(
-                    ui.add(TextEdit::singleline(&mut dialog.text).hint_text(hint).desired_width(f32::INFINITY)),
+                    ui.add(TextEdit::singleline(&mut dialog.text).id(id).hint_text(hint).desired_width(f32::INFINITY)),
                     "Path",
                 );
                 entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));

@@ -34,6 +34,8 @@ impl App {
             );
             if !study.sweep.scenarios.is_empty() || page.scenarios {
                 ui.checkbox(&mut page.scenarios, "Offer the scenarios of the sweep");
+            } else {
+                ui.weak("Scenarios that you make under Sweep can be offered here.");
             }
             fields::section(ui, "Controls");
             cards(
@@ -124,8 +126,21 @@ impl App {
             }
         });
         ui.add_space(12.0);
+        let file =
+            self.work.origin.path().map_or("MODEL.xml".into(), |path| {
+                std::path::absolute(path).unwrap_or(path.into()).display().to_string()
+            });
         ui.label("Only this computer can reach it. For other people, save the model and run this in a terminal:");
-        ui.add(egui::Label::new(egui::RichText::new("maquis serve MODEL.xml --host 0.0.0.0").code()).selectable(true));
+        ui.add(
+            egui::Label::new(
+                egui::RichText::new(format!(
+                    "maquis serve {} --host 0.0.0.0",
+                    shlex::try_quote(&file).unwrap_or_default()
+                ))
+                .code(),
+            )
+            .selectable(true),
+        );
         ui.label("It prints a link with a token. Anyone who has that link can use the page.");
     }
 }

@@ -152,7 +152,8 @@ impl App {
         let design = Design::new(&self.work.plan);
         match &design {
             Ok(design) => {
-                _ = ui.weak(format!("{} runs, recording {}", design.runs(), self.work.plan.recorded().join(", ")))
+                let runs = if design.runs() == 1 { "One run".into() } else { format!("{} runs", design.runs()) };
+                _ = ui.weak(format!("{runs}, recording {}", self.work.plan.recorded().join(", ")))
             }
             Err(problem) => _ = ui.weak(format!("Not ready: {}.", problem.message)),
         }

@@ -56,7 +56,12 @@ fn arrow_form(ui: &mut Ui, arrow: &mut Arrow, model: &Model, phases: &[Phase], u
     }
     fields::section(ui, "Then do");
     let editor = |ui: &mut Ui, text: &mut String, id| {
-        let editor = egui::TextEdit::multiline(text).id(id).code_editor().desired_rows(2).desired_width(f32::INFINITY);
+        let editor = egui::TextEdit::multiline(text)
+            .id(id)
+            .code_editor()
+            .lock_focus(false)
+            .desired_rows(2)
+            .desired_width(f32::INFINITY);
         ui.add(editor.hint_text("nothing, or such as count += 1"))
     };
     fields::draft(ui, "Action", arrow.action.text(), editor)

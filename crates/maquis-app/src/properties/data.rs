@@ -166,6 +166,12 @@ impl App {
             ));
         }
         ui.collapsing("How to read it", |ui| {
+            if !matches!(fed, Fed::Observed) {
+                let number = if gaps.parse::<f64>().is_ok() { &*gaps } else { "" };
+                let filling =
+                    fields::row(ui, "Fill gaps with", "A number, in the column's unit", (number, "as under Gaps"), "");
+                typed.push(("gaps", filling.map(|typed| or(typed.trim(), "stop"))));
+            }
             typed.push((
                 "unit",
                 fields::row(ui, "Column: Unit", "In place of what the header says", (&unit, "from the header"), ""),

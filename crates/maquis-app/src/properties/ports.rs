@@ -48,7 +48,10 @@ impl App {
     fn port(&mut self, ui: &mut Ui, port: usize, open: bool) {
         let plan = self.work.plan.clone();
         let (declared, planned, path) = (plan.declared(port), &plan.ports[port], plan.port_path(port));
-        let bound = plan.document.experiment.bindings.iter().any(|binding| binding.port == path);
+        let binding = plan.document.experiment.bindings.iter().find(|binding| binding.port == path);
+        let (bound, column) = (binding.is_some(), binding.map(|binding| format!("`{}`", binding.reading.column)));
+        let blamed =
+            column.is_some_and(|column| self.view.problems.errors().any(|error| error.message.contains(&column)));
         let unit = planned.unit.as_ref().map(ToString::to_string).unwrap_or_default();
         let last = self
             .view
@@ -60,7 +63,7 @@ impl App {
             .map(|last| short_value(&last.1))
             .unwrap_or_default();
         let more = ui.id().with("more");
-        let mut expanded = ui.data(|data| data.get_temp(more)).unwrap_or(open);
+        let mut expanded = ui.data(|data| data.get_temp(more)).unwrap_or(open) || blamed;
         ui.horizontal(|ui| {
             self.plot_button(ui, &path);
             ui.label(&declared.name).on_hover_text(format!("{} ({})", declared.about.flowed(), declared.carries()));

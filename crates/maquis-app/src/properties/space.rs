@@ -35,7 +35,7 @@ pub(super) fn word(ui: &mut Ui, name: &str, about: &str, setting: &mut String, w
 
 /// Where an input goes, or what an output carries.
 pub(super) fn port_form(form: &mut Form, space: &mut Space, side: Side, port: &str) -> Result<(), Problem> {
-    const CELLS: &str = "all; or 3:4, 0:0..5:9, a zone";
+    const CELLS: &str = "all, 3:4, or a zone";
     if side == Side::Input && port != Space::SELECT {
         let mut unstated = Inlet { port: port.into(), ..Inlet::default() };
         let stated = space.inlets.iter_mut().find(|inlet| inlet.port == port);
@@ -129,16 +129,12 @@ pub(super) fn lists(ui: &mut Ui, space: &mut Space, layers: &[&str], problems: &
         let name = variable.name.clone();
         let renaming = entry(ui, ("variable", position), &name, |form| {
             form.text("Unit", "none", &mut variable.unit);
-            form.text(
-                "Starts at",
-                if tiled { "as in the block" } else { "0; it may use row, column" },
-                &mut variable.initial,
-            );
+            form.text("Starts at", if tiled { "as in the block" } else { "0, or a formula" }, &mut variable.initial);
             let about = "It gives the first values, and the first layer gives the space its grid. Where it has no data, “Starts at” applies, or without that the cell is inactive";
             source(form, variable, layers, about);
             form.passage("About", &mut variable.about);
             if !tiled {
-                form.text("Quantum", "none", &mut variable.quantum);
+                form.text("Quantum", "any change counts", &mut variable.quantum);
                 let about = "It changes at once, wakes no neighbour, and is not seen by them";
                 form.ui.checkbox(&mut variable.private, "Private").on_hover_text(about);
             }

@@ -6,6 +6,7 @@ use egui::{RichText, Ui};
 use maquis_data::map::Map;
 use maquis_library::Origin;
 use maquis_model::edit::free_name;
+use maquis_model::space::Variable;
 use maquis_model::{Layer, Problem, Style};
 use maquis_run::display::short_number;
 use maquis_run::layers::{PlannedLayer, read_map};
@@ -114,11 +115,11 @@ impl App {
                         && plan.instances[instance].space.is_some()
                     {
                         self.change_space(instance, |space| {
-                            space
-                                .variables
-                                .iter_mut()
-                                .filter(|own| own.name == variable.name)
-                                .for_each(|own| own.style = style.clone())
+                            space.variables.iter_mut().filter(|own| own.name == variable.name).for_each(|own| {
+                                // Its own colours would hide a scale that has just been chosen.
+                                own.colours.retain(|_| own.style.scale == style.scale);
+                                own.style = style.clone();
+                            })
                         });
                     } else if style != self.sight.style(variable) && self.work.owns(instance) && is_field {
                         self.change_population(instance, |own| own.fields[shown].style = style);
@@ -156,6 +157,23 @@ impl App {
         if now != revision {
             ui.data_mut(|data| data.insert_temp(id, now));
         }
+    }
+
+    fn read_into_cells(&mut self, instance: usize, layer: &str) {
+        let model = self.work.plan.instances[instance].model.clone();
+        let stem = if layer.starts_with(char::is_alphabetic) { layer.into() } else { format!("layer_{layer}") };
+        let name = free_name(&stem, |name| model.has_variable(name));
+        self.change_space(instance, |space| {
+            // The first layer brings another grid, on which what was painted means nothing.
+            if space.variables.iter().all(|variable| variable.layer.is_empty()) {
+                space
+                    .variables
+                    .iter_mut()
+                    .for_each(|own| (own.values, own.style.clear) = (Default::default(), Some(0.0)));
+            }
+            space.variables.push(Variable { name: name.clone(), layer: layer.into(), ..Variable::default() });
+        });
+        self.notice.get_or_insert_with(|| Ok(format!("Each cell now has the variable {name}, which rules can read.")));
     }
 
     fn layer(&mut self, ui: &mut Ui, planned: &PlannedLayer) {
@@ -208,6 +226,14 @@ impl App {
             }),
             (None, None) => _ = ui.colored_label(palette(ui).error, "It cannot be read: see Problems."),
         });
+        let space =
+            self.sight.instance.filter(|own| self.work.owns(*own) && plan.instances[*own].model.space().is_some());
+        if let Some(space) = space.filter(|_| map.is_some() && !plan.wanted_layers().contains(&name.as_str())) {
+            let offer = fields::button(ui, icon::GRID_NINE, "Read it into the cells");
+            if offer.on_hover_text("Adds a variable with its values, for the rules to read").clicked() {
+                return self.read_into_cells(space, name);
+            }
+        }
         let file = Path::new(&before.file).file_name().unwrap_or_default().to_string_lossy();
         egui::CollapsingHeader::new(RichText::new(file).weak()).id_salt("more").show(ui, |ui| {
             map.into_iter().for_each(|map| _ = ui.weak(facts(map)));

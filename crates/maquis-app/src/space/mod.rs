@@ -82,7 +82,10 @@ impl Sight {
         let new = sheet.filter(|new| {
             new.look.path == self.look.path && self.sheet.as_ref().is_none_or(|old| !Arc::ptr_eq(old, new))
         });
-        let wanted = self.variable(plan).map(|variable| (&variable.colours, self.style(variable)));
+        let wanted = self.variable(plan).map(|variable| {
+            let style = self.style(variable);
+            (if style.scale == variable.style.scale { &variable.colours[..] } else { &[] }, style)
+        });
         let old = self.stack.as_ref().and_then(|stack| stack.cells.as_ref());
         let alike =
             old.filter(|(_, old)| wanted.as_ref().is_some_and(|wanted| old.own == *wanted.0 && old.style == wanted.1));

@@ -162,6 +162,7 @@ impl App {
         let controls = |app: &mut Self, ui: &mut Ui| {
             let view = &mut app.sight.terrain;
             if let Some((_, (body @ Body::Ground(_, Some(_), _), _))) = view.scene.latest() {
+                (ui.available_size_before_wrap().x < 110.0).then(|| ui.end_row());
                 let mut times = view.camera_for(body).exaggeration;
                 let field = ui.add(
                     egui::DragValue::new(&mut times).range(0.0..=50.0).speed(0.05).max_decimals(1).prefix("heights × "),

@@ -51,13 +51,13 @@ impl Batch<'_> {
 /// The machine code of some rules. Each form of it is made when it is first wanted.
 pub(super) struct Compiled {
     pub(super) rules: CompiledRules,
-    /// For even cells away from the borders. It reads their neighbours itself.
-    scattered: OnceLock<Option<CompiledRules>>,
+    /// For even cells away from the borders. It reads their neighbours itself: of listed cells, and of a stretch.
+    in_place: [OnceLock<Option<CompiledRules>>; 2],
     /// They read no input of the space, so a cell at rest stays so.
     pub(super) may_rest: bool,
 }
 
-fn compile(setting: &Setting, groups: &[Range<usize>], jumps: Option<&[isize]>) -> Option<CompiledRules> {
+fn compile(setting: &Setting, groups: &[Range<usize>], jumps: Option<(&[isize], bool)>) -> Option<CompiledRules> {
     let Blueprint { program, constants, .. } = &*setting.blueprint;
     CompiledRules::new(program, constants, (groups, jumps), setting.clock.clone(), setting.options.max_loops)
 }
@@ -66,20 +66,28 @@ impl Compiled {
     pub(super) fn new(setting: &Setting, groups: &[Range<usize>]) -> Option<Self> {
         let rules = compile(setting, groups, None)?;
         let is_input = |feed: &Feed| matches!(feed, Feed::Slot(slot) if *slot < setting.blueprint.slots.position);
-        Some(Self { may_rest: !rules.feeds().iter().any(is_input), rules, scattered: OnceLock::new() })
+        Some(Self { may_rest: !rules.feeds().iter().any(is_input), rules, in_place: Default::default() })
     }
 
-    /// The code that reads neighbours itself, if all these cells can use it.
-    #[inline]
-    pub(super) fn scattered(
+    /// The code that reads neighbours itself, if all the cells of a batch can use it.
+    #[inline(always)]
+    pub(super) fn in_place(
         &self,
         setting: &Setting,
         groups: &[Range<usize>],
-        (cells, marks): (&[usize], &[u8]),
+        batch: &Batch,
+        marks: &[u8],
     ) -> Option<&CompiledRules> {
-        (cells.iter().fold(0, |all, cell| all | marks[*cell]) & (EDGE | ODD) == 0).then_some(())?;
+        let (all, adjoining) = match batch {
+            Batch::Listed(cells) => (cells.iter().fold(0, |all, cell| all | marks[*cell]), false),
+            Batch::Stretch(cells, _) if cells.len() % 2 == 0 => (marks[cells.start] | marks[cells.end - 1], true),
+            Batch::Stretch(..) => return None,
+        };
+        (all & (EDGE | ODD) == 0).then_some(())?;
         let jumps = || Vec::from_iter(setting.blueprint.grid.neighbours[0].iter().map(|step| step.jump));
-        self.scattered.get_or_init(|| compile(setting, groups, Some(&jumps()))).as_ref()
+        self.in_place[usize::from(adjoining)]
+            .get_or_init(|| compile(setting, groups, Some((&jumps(), adjoining))))
+            .as_ref()
     }
 }
 
@@ -175,10 +183,13 @@ impl Job<'_> {
 
     fn run_compiled(&self, compiled: &Compiled, lanes: &mut Lanes, own: &Own, batch: &Batch) {
         let (grid, count, mut lent) = (&self.setting.blueprint.grid, batch.len(), Vec::new());
-        let line = if let Batch::Stretch(cells, _) = batch { grid.part_of_line(cells) } else { Default::default() };
-        let listed = if let Batch::Listed(cells) = batch { Some(*cells) } else { None };
-        let scattered = listed.and_then(|cells| compiled.scattered(self.setting, self.groups, (cells, self.marks)));
-        let compiled = scattered.unwrap_or(&compiled.rules);
+        let in_place = compiled.in_place(self.setting, self.groups, batch, self.marks);
+        let (line, named) = match batch {
+            Batch::Stretch(cells, _) if in_place.is_none() => (grid.part_of_line(cells), &[][..]),
+            Batch::Stretch(cells, _) => (Default::default(), std::slice::from_ref(&cells.start)),
+            Batch::Listed(cells) => (Default::default(), *cells),
+        };
+        let compiled = in_place.unwrap_or(&compiled.rules);
         for (column, feed) in compiled.feeds().iter().enumerate() {
             let places = &mut lanes.input(column)[..count];
             let mut each = |value: &dyn Fn(usize) -> f64| {
@@ -207,7 +218,7 @@ impl Job<'_> {
         compiled.run(
             (lanes, count),
             |column| lent.get(column).copied().flatten(),
-            (listed.unwrap_or_default(), &self.face.values),
+            (named, &self.face.values),
             &stream_of,
             (self.moment.now, self.moment.interrupt),
         );

@@ -4,7 +4,7 @@
 use maquis_lang::UNSET;
 
 use super::agenda::Change;
-use super::evaluate::{DELAY, RULE, VARIABLES, WIDTH, is_at_rest};
+use super::evaluate::{Batch, DELAY, RULE, VARIABLES, WIDTH, is_at_rest};
 use super::settle::{due, is_change};
 use super::{HELD, RESTING, Rules, WAITING};
 use crate::space::{Face, Moment, Setting};
@@ -18,8 +18,9 @@ impl Rules {
         };
         let (compiled, lanes, marks) =
             (tasks[0].compiled.get()?.as_ref()?, &mut worker.as_mut()?.lanes, &mut marks[..]);
-        let code =
-            compiled.scattered(setting, &tasks[0].groups, (cells, marks)).filter(|code| code.feeds().is_empty())?;
+        let code = compiled
+            .in_place(setting, &tasks[0].groups, &Batch::Listed(cells), marks)
+            .filter(|code| code.feeds().is_empty())?;
         lanes.reshape(0, VARIABLES + 1, cells.len());
         let stream_of = |lane: usize| moment.stream(cells[lane]);
         code.run((lanes, cells.len()), |_| None, (cells, &face.values), &stream_of, (moment.now, moment.interrupt));

@@ -76,14 +76,32 @@ impl Job<'_> {
                 && kinds.len() == 1
                 && stretch.len() >= LEAST_STRETCH
                 && 4 * count > stretch.len();
-            if !listed.is_empty() && (in_place || listed.len() + count > WIDTH) {
-                self.work(worker, own, &Batch::Listed(&listed), proposals)?;
-                listed.clear();
+            // The cells at a border are listed, so that the others can be read where they lie.
+            let away = |marks: &u8| marks & EDGE == 0;
+            let start = marks.iter().take(LEAST_STRETCH / 4).position(away).filter(|_| in_place);
+            let end = start.and_then(|start| Some(start + (marks.iter().rposition(away)? + 1 - start) / 2 * 2));
+            let whole = match start.zip(end).filter(|(start, end)| start < end) {
+                Some((start, end)) => start..end,
+                None => 0..if in_place { stretch.len() } else { 0 },
+            };
+            let awake_in =
+                |lanes: std::ops::Range<usize>| lanes.filter(|lane| awake[*lane] == 1).map(|lane| stretch.start + lane);
+            let mut flush = |listed: &mut Vec<usize>, worker: &mut Worker, own: &mut Own| {
+                self.work(worker, own, &Batch::Listed(listed), proposals).map(|()| listed.clear())
+            };
+            if listed.len() + if in_place { whole.start } else { count } > WIDTH {
+                flush(&mut listed, worker, own)?;
             }
             if in_place {
-                self.work(worker, own, &Batch::Stretch(stretch, awake), proposals)?;
-            } else if count > 0 {
-                listed.extend(stretch.zip(awake.iter()).filter(|(_, awake)| **awake == 1).map(|(cell, _)| cell));
+                listed.extend(awake_in(0..whole.start));
+                if !listed.is_empty() {
+                    flush(&mut listed, worker, own)?;
+                }
+                let cells = stretch.start + whole.start..stretch.start + whole.end;
+                self.work(worker, own, &Batch::Stretch(cells, &awake[whole.clone()]), proposals)?;
+            }
+            if count > 0 {
+                listed.extend(awake_in(whole.end..stretch.len()));
             }
             proposals.turns += count as u64;
         }

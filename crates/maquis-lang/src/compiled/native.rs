@@ -56,7 +56,7 @@ pub(super) struct Frame<'a, 'world> {
     turns: i64,
     turns_left: i64,
     interrupt: *const bool,
-    /// With [`Layout::Scattered`]: the cell of each lane, and the address of each variable's values.
+    /// With [`Layout::InPlace`]: the cell of each lane, and the address of each variable's values.
     cells: *const usize,
     variables: *const usize,
     errands: &'a [Errand],
@@ -171,15 +171,17 @@ pub(super) struct Jumps {
     /// The longest back, and the longest forth.
     reach: [usize; 2],
     variables: usize,
+    /// The cells of the lanes follow one another, and only the first is named.
+    pub(super) adjoining: bool,
 }
 
 impl Jumps {
     /// Gives nothing if one is too long for an instruction to hold in bytes.
-    pub(super) fn new(jumps: &[isize], variables: usize) -> Option<Self> {
+    pub(super) fn new(jumps: &[isize], variables: usize, adjoining: bool) -> Option<Self> {
         let each = jumps.iter().map(|jump| i32::try_from(jump.checked_mul(8)?).ok().map(|bytes| bytes / 8));
         let each: Vec<_> = each.collect::<Option<_>>()?;
         let reach = [-1, 1].map(|way| each.iter().fold(0, |most, jump| most.max(jump * way)) as usize);
-        Some(Self { each, reach, variables })
+        Some(Self { each, reach, variables, adjoining })
     }
 }
 
@@ -188,7 +190,7 @@ pub(super) enum Layout {
     /// In a column each.
     Columns,
     /// The same, but it reads neighbours where they lie.
-    Scattered(Jumps),
+    InPlace(Jumps),
     /// There is one lane, with a number for each.
     Single,
 }
@@ -344,7 +346,7 @@ impl Native {
     }
 
     /// Works out the first `count` lanes. An input column is the one that `lent` gives, or else that of `lanes`.
-    /// With [`Layout::Scattered`] it needs the cell of each lane, and each variable's values.
+    /// With [`Layout::InPlace`] it needs the cell of each lane, and each variable's values.
     /// Gives nothing, and does nothing, if its loops might be too long or a jump would leave those values.
     #[inline(always)]
     pub(super) fn run<'a>(
@@ -375,19 +377,25 @@ impl Native {
         match &self.shape.layout {
             Layout::Single => return None,
             Layout::Columns => {}
-            Layout::Scattered(Jumps { reach: [back, forth], variables, .. }) => {
+            Layout::InPlace(Jumps { reach: [back, forth], variables, adjoining, .. }) => {
                 let mut end = usize::MAX;
                 for values in values.get(..*variables)? {
                     lanes.table.push(values.as_ptr().expose_provenance());
                     end = end.min(values.len().saturating_sub(*forth));
                 }
-                cells.get(..count)?.iter().all(|cell| (*back..end).contains(cell)).then_some(())?;
+                let (named, following) = if *adjoining { (1, width.saturating_sub(1)) } else { (count, 0) };
+                cells
+                    .get(..named)?
+                    .iter()
+                    .all(|cell| (*back..end.saturating_sub(following)).contains(cell))
+                    .then_some(())?;
                 (frame.cells, frame.variables) = (cells.as_ptr(), lanes.table[inputs + self.shape.outputs..].as_ptr());
             }
         }
         // SAFETY: the code touches the frame, the flag that it points to, and the first `width` numbers of each column,
         // at places that no user's value affects. The table holds every column, and each was seen above to be that long.
-        // Scattered code also reads `count` cells, and each variable at its jumps from those, which were seen to be within it.
+        // Code with jumps also reads the cells that are named, and each variable at its jumps from the cell of each lane,
+        // which were seen to be within it.
         unsafe { (self.entry)(&raw mut frame, lanes.table.as_ptr(), lanes.table[inputs..].as_ptr(), count) };
         Some(())
     }

@@ -85,10 +85,11 @@ impl Translator<'_, '_> {
 impl CompiledRules {
     /// Each group is a stretch of the program's rules. Gives nothing if they cannot be compiled.
     /// With the `jumps` from a cell to each neighbour, the code reads the neighbours itself, and they have no columns.
+    /// Those come with whether the cells that it works out will follow one another.
     pub fn new(
         program: &Program,
         constants: &[Value],
-        (groups, jumps): (&[Range<usize>], Option<&[isize]>),
+        (groups, jumps): (&[Range<usize>], Option<(&[isize], bool)>),
         clock: Arc<Clock>,
         max_loops: u64,
     ) -> Option<Self> {
@@ -99,8 +100,9 @@ impl CompiledRules {
             .flat_map(|group| &program.rules[group.clone()])
             .flat_map(|rule| [&rule.when, &rule.delay, &rule.then]);
         let read = Uses::of(program, rules.flatten().chain(&program.initial[..1]).map(|routine| &routine.code)).read;
-        let layout =
-            jumps.map_or(Some(Layout::Columns), |jumps| Jumps::new(jumps, published).map(Layout::Scattered))?;
+        let layout = jumps.map_or(Some(Layout::Columns), |(jumps, adjoining)| {
+            Jumps::new(jumps, published, adjoining).map(Layout::InPlace)
+        })?;
         let native = Native::build(|builder| {
             let mut translator = Translator::new(program, layout, builder);
             for global in 0..delay + program.initial.len() {
@@ -141,19 +143,19 @@ impl CompiledRules {
     }
 
     /// Works out `count` cells. An input column is the one that `lent` gives, or else that of `lanes`.
-    /// Code that reads neighbours itself needs `scattered`: the cell of each lane, and the values of each variable.
+    /// Code that reads neighbours itself needs `in_place`: the cell of each lane or of the first, and the values of each variable.
     #[inline]
     pub fn run<'a>(
         &self,
         (lanes, count): (&mut Lanes, usize),
         lent: impl Fn(usize) -> Option<&'a [f64]>,
-        scattered: (&[usize], &[Vec<f64>]),
+        in_place: (&[usize], &[Vec<f64>]),
         stream_of: &dyn Fn(usize) -> Stream,
         (now, interrupt): (Time, &AtomicBool),
     ) {
         let sent = &mut Vec::new();
         let mut world = World { clock: &self.clock, now, interrupt, stream_of, streams: [None, None], sent };
-        if self.native.run((lanes, count), lent, scattered, &mut world, self.max_loops).is_none() {
+        if self.native.run((lanes, count), lent, in_place, &mut world, self.max_loops).is_none() {
             lanes.output_mut(0).fill(UNDECIDED);
         }
     }

@@ -146,9 +146,15 @@ impl<'a, 'function> Translator<'a, 'function> {
     }
 
     /// Reads a variable where it lies, so many cells on from those of the two lanes. A lane too many repeats the last.
-    fn gather(&mut self, variable: usize, jump: i32) -> ir::Value {
+    fn gather(&mut self, variable: usize, jump: i32, adjoining: bool) -> ir::Value {
         let [cells, variables] = [Frame::CELLS, Frame::VARIABLES].map(|offset| self.word(self.frame, offset));
         let (values, one) = (self.word(variables, 8 * variable as i32), self.builder.ins().iconst(types::I64, 1));
+        if adjoining {
+            let first = self.word(cells, 0);
+            let start = self.nth(values, first);
+            let address = self.nth(start, self.lane);
+            return self.builder.ins().load(types::F64X2, fixed(), address, 8 * jump);
+        }
         let (next, last) = (self.builder.ins().iadd(self.lane, one), self.builder.ins().isub(self.arguments[2], one));
         let [first, second] = [self.lane, self.builder.ins().umin(next, last)].map(|lane| {
             let place = self.nth(cells, lane);
@@ -164,8 +170,8 @@ impl<'a, 'function> Translator<'a, 'function> {
         if matches!(feed, Feed::Time | Feed::Neighbour(_, 1..)) {
             self.state[LOOKED_OUT] = YES;
         }
-        if let (Feed::Neighbour(variable, number), Layout::Scattered(jumps)) = (feed, &self.shape.layout) {
-            return Symbol::Number(self.gather(variable, jumps.each[number]));
+        if let (Feed::Neighbour(variable, number), Layout::InPlace(jumps)) = (feed, &self.shape.layout) {
+            return Symbol::Number(self.gather(variable, jumps.each[number], jumps.adjoining));
         }
         let column = *self.columns.entry(feed).or_insert_with(|| {
             self.shape.feeds.push(feed);

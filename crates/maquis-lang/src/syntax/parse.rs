@@ -213,6 +213,9 @@ impl<'a> Parser<'a> {
                 let help = match self.word() {
                     "," => "Write decimals with a point, as in 0.5.",
                     "s" | "min" | "h" | "d" | "yr" => "Leave out the unit: a time here is in the block's own unit.",
+                    unit if crate::units::Unit::parse(unit).is_ok_and(|unit| unit.is_known()) => {
+                        "Leave out the unit, or write `*` to multiply."
+                    }
                     _ => "Put each statement on its own line, and write `*` to multiply.",
                 };
                 return Err(self.unexpected("the end of the line", help));

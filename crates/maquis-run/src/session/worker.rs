@@ -188,6 +188,10 @@ impl Worker {
         let reply = match command {
             Command::Load(source) => {
                 self.preview = None;
+                // What kept a run from starting may have been mended.
+                if self.debugger.is_none() && self.source.as_ref().is_some_and(|before| before.0 != source.0) {
+                    (self.problems, self.status) = Default::default();
+                }
                 if let (Some(running), Some(before)) = (&mut self.running, &self.source) {
                     // Saving elsewhere rewrites paths, which is no change to the run.
                     maquis_library::rebase(running, &before.1, &source.1);

@@ -338,8 +338,8 @@ impl Series {
                 if moments[*first].1.is_none() { ", which has no row" } else { "" }
             );
             let done = fill(&mut values, moments, self.request.reading.gaps, self.conversion).ok_or_else(|| {
-                let help = "Choose what to do with --gaps=hold, interpolate, skip or a number (“Gaps” in the window).";
-                self.at_row(Problem::error(&found).hint(help), next_row)
+                let help = "Choose what to do under “Gaps”, beside its input; or with --gaps=hold, interpolate, skip or a number.";
+                self.at_row(Problem::error(&found).hint(help), next_row).in_block(&plan.instances[plan.ports[port].instance].path)
             })?;
             problems.push(self.at_row(Problem::warning(format!("{found}: {done}")), next_row));
         }

@@ -155,7 +155,7 @@ impl Arguments {
         } else if !self.gather {
             self.slurm.iter().for_each(|_| warn("note: there is no sbatch here, so this computer does the runs"));
             let before = sweep.run(&self.out, self.shard.unwrap_or(Shard::WHOLE), self.experiment.threads(), watch)?;
-            warn(if before > 0 { format!("note: {before} runs were done already") } else { String::new() });
+            warn(if before > 0 { format!("note: {before} of the runs were done already") } else { String::new() });
         }
         Ok(())
     }

@@ -66,7 +66,7 @@ fn a_study_and_a_program_of_format_1_give_their_results() {
 #[test]
 fn half_a_sweep_of_format_1_goes_on() {
     let desk = with_samples();
-    desk.says(0, "sweep sweep/swept.xml --out sweep", &["1 runs were done already", "All 2 runs"]);
+    desk.says(0, "sweep sweep/swept.xml --out sweep", &["1 of the runs were done already", "All 2 runs"]);
     let levels = desk.table("sweep/runs.csv").into_iter().map(|run| number(&run, "pond.level_last"));
     assert!(levels.zip([-1.0_f64, -2.0]).all(|(level, power)| (level - 100.0 * power.exp()).abs() < 1e-3));
 }

@@ -155,3 +155,13 @@ fn a_run_that_takes_too_long_or_too_much_is_ended_and_the_next_is_done() {
         assert_eq!(served.run(json!({"controls": light})).0, 200);
     }
 }
+
+#[test]
+fn a_scenario_beyond_its_control_is_refused() {
+    let study = r#"<sweep><scenario name="low"><set name="a" value="-5"/></scenario></sweep>
+        <page scenarios="true"><control name="a" over="0..2"/></page>"#;
+    let desk = Desk::new();
+    desk.write("m.xml", &formula("a"))
+        .write("e.xml", &format!(r#"<experiment format="1" model="m.xml" until="1">{study}</experiment>"#));
+    desk.says(1, "serve e.xml --port 0", &["`low` has the value -5", "from 0 to 2"]);
+}
