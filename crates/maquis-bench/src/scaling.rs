@@ -21,7 +21,7 @@ type Case = (&'static str, usize, fn(usize) -> Files);
 const CASES: [Case; 11] = [
     ("blocks in a chain, 100 days", 2000, diagram),
     ("states of a chart", 100, chart),
-    ("statements in a block", 3000, code),
+    ("pairs of statements in a block", 3000, code),
     ("events in a trace", 100_000, trace),
     ("rows of a table", 200_000, table),
     ("cells of Life, with changes.csv", 100_000, life),
