@@ -141,7 +141,9 @@ impl App {
         match sight {
             Some(Sight::Map(picture)) => {
                 let size = picture.size_vec2() * (area.size() / picture.size_vec2()).min_elem();
-                egui::Image::new(picture).paint_at(ui, Rect::from_center_size(area.center(), size));
+                egui::Image::new(picture)
+                    .bg_fill(theme::PAPER)
+                    .paint_at(ui, Rect::from_center_size(area.center(), size));
             }
             Some(Sight::Curves(curves)) => {
                 let (drawing, plot) = area.split_left_right_at_fraction(0.5);

@@ -21,6 +21,11 @@ fn has_room(mark: f64, axis: &RangeInclusive<f64>, share: f32) -> bool {
     axis.end() - mark > f64::from(share) * (axis.end() - axis.start())
 }
 
+/// Words take more room beside a panel than numbers do.
+fn axis_width(curves: &[Curve]) -> f32 {
+    if curves.iter().all(|curve| curve.labels.is_empty()) { 52.0 } else { 92.0 }
+}
+
 /// Names the curves of a panel, and gives those that the user has not hidden with a click.
 fn legend(ui: &mut Ui, curves: &[Curve], panel: &[usize], has_earlier: bool) -> Vec<usize> {
     let names = |ui: &mut Ui| {
@@ -43,7 +48,7 @@ fn legend(ui: &mut Ui, curves: &[Curve], panel: &[usize], has_earlier: bool) -> 
     };
     ui.spacing_mut().interact_size.y = LEGEND;
     egui::Frame::NONE
-        .inner_margin(egui::Margin::symmetric(10, 0))
+        .inner_margin(egui::Margin { left: axis_width(curves) as i8, right: 6, ..egui::Margin::ZERO })
         .show(ui, |ui| ui.horizontal_wrapped(names).inner)
         .inner
 }
@@ -94,11 +99,7 @@ impl App {
                     })
                     .link_axis("time", [true, false])
                     .allow_scroll(false)
-                    .y_axis_min_width(if plots.curves.iter().all(|curve| curve.labels.is_empty()) {
-                        52.0
-                    } else {
-                        92.0
-                    })
+                    .y_axis_min_width(axis_width(&plots.curves))
                     .include_x(clock.units(setup.resumes.unwrap_or_default()))
                     .include_x(clock.units(self.view.now))
                     .x_grid_spacer(|GridInput { bounds: (low, high), .. }| {

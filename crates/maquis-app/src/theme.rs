@@ -54,6 +54,9 @@ const DARK: Palette = Palette {
     error: rgb(0xf27d72),
 };
 
+/// What lies behind a map in either theme. Its inks and its sheer colours are made for paper.
+pub(crate) const PAPER: Color32 = LIGHT.canvas;
+
 pub(crate) fn palette(ui: &Ui) -> &'static Palette {
     if ui.visuals().dark_mode { &DARK } else { &LIGHT }
 }

@@ -14,7 +14,7 @@ use maquis_run::pictures::map::{Cut, Stack};
 
 use super::tools::{Viewpoint, caption};
 use crate::background::Background;
-use crate::theme::{icon, palette};
+use crate::theme::{PAPER, icon, palette};
 use crate::{App, fields};
 
 /// The widest that a cell is drawn, in points.
@@ -130,10 +130,20 @@ impl App {
         };
         let density = ui.pixels_per_point().min(4096.0 / seen.area.size().max_elem());
         let size = [0, 1].map(|axis| (seen.area.size()[axis] * density).round().max(1.0) as usize);
-        let cut =
-            Cut { corner: seen.at(seen.area.min), scale: seen.scale.map(|scale| scale * f64::from(density)), size };
+        let cut = Cut {
+            corner: seen.at(seen.area.min),
+            scale: seen.scale.map(|scale| scale * f64::from(density)),
+            size,
+            density,
+        };
         let (theirs, context) = (stack.clone(), ui.ctx().clone());
         sight.map.picture.want(ui.ctx(), (sight.revision, cut), move || texture(&context, &theirs.paint(cut, true)));
+        let [west, north, east, south] = stage.extent();
+        painter.rect_filled(
+            Rect::from_two_pos(seen.on_screen([west, north]), seen.on_screen([east, south])).shrink(0.5),
+            0,
+            PAPER,
+        );
         // Until the new picture is there, the old one is moved to where it belongs.
         if let Some(((_, cut), picture)) = sight.map.picture.latest() {
             let far = [0, 1].map(|axis| cut.corner[axis] + cut.size[axis] as f64 / cut.scale[axis]);

@@ -43,6 +43,8 @@ pub struct Cut {
     /// The pixels in a unit of the lattice, eastward and southward.
     pub scale: Xy,
     pub size: [usize; 2],
+    /// The pixels in a point of the screen. Lines and dots grow with it.
+    pub density: f32,
 }
 
 impl Cut {
@@ -52,7 +54,12 @@ impl Cut {
         let across = (room[0] / (east - west)).min(room[1] / (south - north) / stage.aspect());
         let size = [(east - west) * across, (south - north) * across * stage.aspect()]
             .map(|side| (side.round() as usize).max(1));
-        Self { corner: [west, north], scale: [size[0] as f64 / (east - west), size[1] as f64 / (south - north)], size }
+        Self {
+            corner: [west, north],
+            scale: [size[0] as f64 / (east - west), size[1] as f64 / (south - north)],
+            size,
+            density: 1.0,
+        }
     }
 }
 
@@ -192,7 +199,7 @@ impl Stack {
         };
         let mut image = Image { size: cut.size, pixels: vec![[0; 4]; cut.size[0] * cut.size[1]] };
         image.pixels.par_chunks_mut(cut.size[0]).enumerate().for_each(row);
-        let width = (cut.size[0].max(cut.size[1]) as f32 / 450.0).max(1.5);
+        let width = (cut.size[0].max(cut.size[1]) as f32 / 450.0).max(1.5 * cut.density);
         let pixel = |at: &Xy| {
             [0, 1].map(|axis| ((frame.place(*at)[axis] - corner[axis] - cut.corner[axis]) * cut.scale[axis]) as f32)
         };
