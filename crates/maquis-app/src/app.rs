@@ -118,7 +118,7 @@ impl App {
         let waker = context.clone();
         let autosave = Autosave::new(&library);
         document.iter().filter_map(|loaded| loaded.origin.path()).for_each(|path| library.remember(path));
-        Ok(Self {
+        let mut app = Self {
             appearance: Appearance::restore(context, &library),
             previews: Previews::default(),
             recent: library.recent(),
@@ -155,7 +155,9 @@ impl App {
             .map(Some),
             arranged: 0,
             title: String::new(),
-        })
+        };
+        app.recall_stops();
+        Ok(app)
     }
 
     pub fn document(&self) -> &Document {
@@ -184,15 +186,10 @@ impl App {
         (self.debugging, self.tables, self.canvas, self.bench, self.writing, self.autosave.copied) = Default::default();
         (self.sight, self.training) = Default::default();
         self.remember();
-        for command in [
-            Command::Look(None),
-            Command::Reset(true),
-            Command::Breakpoints(Vec::new()),
-            Command::Watches(Vec::new()),
-            Command::Trace(String::new(), None),
-        ] {
+        for command in [Command::Look(None), Command::Reset(true), Command::Trace(String::new(), None)] {
             self.session.send(command);
         }
+        self.recall_stops();
     }
 
     /// Puts the open file first among the recent ones.

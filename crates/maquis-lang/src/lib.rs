@@ -22,6 +22,7 @@ mod syntax;
 pub mod tape;
 mod types;
 pub mod units;
+mod uses;
 mod verbs;
 
 pub use block::{Block, Change, DEFAULT_MAX_LOOPS, RunMistake};

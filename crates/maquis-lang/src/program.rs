@@ -226,18 +226,6 @@ pub struct Program {
 }
 
 impl Program {
-    /// Whether the block can be seen to answer at once or not at all, whatever its state.
-    pub fn never_waits(&self) -> bool {
-        fn instant(code: &Code) -> bool {
-            match code {
-                Code::Constant(Value::Number(number)) => [0.0, crate::block::SETTLED, f64::INFINITY].contains(number),
-                Code::If(parts) => instant(&parts[1]) && instant(&parts[2]),
-                _ => false,
-            }
-        }
-        self.advance.as_ref().is_some_and(|advance| instant(&advance.code))
-    }
-
     pub fn sources(&self) -> &[Source] {
         &self.sources
     }

@@ -62,7 +62,7 @@ pub struct Library {
     folders: Vec<PathBuf>,
     /// The file that lists every folder but the first.
     list: Option<PathBuf>,
-    /// Where drafts and the list of recent files are kept.
+    /// Where drafts are kept, and what is remembered of the user.
     home: Option<PathBuf>,
     /// The outside programs that the user has agreed to. No file can add to them.
     pub consent: Consent,

@@ -1,12 +1,19 @@
-//! What is remembered of a user: the files opened or saved lately, and how the window looks.
+//! What is remembered of a user: the files opened or saved lately, where their runs stop, and how the window looks.
 
 use std::path::{Path, PathBuf};
 
-use crate::Library;
+use crate::{Library, Origin};
 
 const LIST: &str = "recent.txt";
 const APPEARANCE: &str = "appearance.txt";
 const MOST: usize = 10;
+const STOPS: &str = "stops.txt";
+const MOST_STOPS: usize = 1000;
+
+/// How the lines of `STOPS` begin that hold a document's breakpoints, and its watches.
+fn heads(origin: &Origin) -> [String; 2] {
+    ["break", "watch"].map(|kind| format!("{}\t{kind}\t", origin.canonical().to_string().escape_debug()))
+}
 
 impl Library {
     fn recall(&self, name: &str) -> String {
@@ -25,6 +32,23 @@ impl Library {
 
     pub fn keep_appearance(&self, text: &str) {
         self.note(APPEARANCE, text);
+    }
+
+    /// The breakpoints and the watches of a document.
+    pub fn stops(&self, origin: &Origin) -> [Vec<String>; 2] {
+        let all = self.recall(STOPS);
+        heads(origin).map(|head| all.lines().filter_map(|line| Some(line.strip_prefix(&head)?.into())).collect())
+    }
+
+    pub fn keep_stops(&self, origin: &Origin, stops: &[Vec<String>; 2]) {
+        if *origin == Origin::Unsaved || self.stops(origin) == *stops {
+            return;
+        }
+        let (all, heads) = (self.recall(STOPS), heads(origin));
+        let own =
+            heads.iter().zip(stops).flat_map(|(head, texts)| texts.iter().map(move |text| [head, &**text].concat()));
+        let others = all.lines().filter(|line| !heads.iter().any(|head| line.starts_with(head))).take(MOST_STOPS);
+        self.note(STOPS, &own.chain(others.map(String::from)).collect::<Vec<_>>().join("\n"));
     }
 
     /// The latest first. Files that are gone are left out.

@@ -89,6 +89,21 @@ fn an_input_is_bound_to_a_column_and_its_gap_is_asked_about() {
 }
 
 #[test]
+fn the_order_of_dates_is_asked_once_for_a_file() {
+    let mut user = Driver::new(Some("hydrology/gr4j"));
+    std::fs::write(user.file("w.csv"), "date,rain,pet\n01/02/2020,1,2\n03/05/2020,3,4\n04/09/2020,3,4\n").unwrap();
+    user.click("Bind precipitation");
+    user.fill("Path", &user.file("w.csv"));
+    user.click("How to read it");
+    user.click("Dates list");
+    user.click("mdy");
+    user.click("Bind evapotranspiration");
+    user.fill("Path", &user.file("w.csv"));
+    let bindings = &user.harness.state().document().experiment.bindings;
+    assert_eq!(Vec::from_iter(bindings.iter().map(|binding| binding.reading.texts()[5].clone())), ["mdy", "mdy"]);
+}
+
+#[test]
 fn bad_input_leaves_the_work_as_it_is() {
     let mut user = Driver::new(Some("teaching/office-lighting"));
     user.fill("saving_delay field", "0");
@@ -118,6 +133,21 @@ fn stopping_on_a_condition_asking_why_and_stepping_back() {
     assert!(user.sees("pump sent drawn = 25") && user.sees("farm sent output = 25, on a timer"));
     user.click("Back");
     assert!(user.sees("Paused at 2012-08-19 12:00:00, event 531"));
+}
+
+#[test]
+fn breakpoints_and_watches_come_back_with_their_own_model() {
+    let mut user = Driver::new(Some("teaching/leaky-pond"));
+    user.click("Breakpoints and watches");
+    user.fill("Stop when field", "pond.level < 0");
+    user.fill("Watch field", "pond.capacity * 7");
+    assert!(Driver::at_home(&user.home, Some("hydrology/catchment")).sees("Breakpoints and watches"));
+    let mut later = Driver::at_home(&user.home, Some("teaching/leaky-pond"));
+    later.click("Run the model");
+    later.click("Breakpoints (1) and watches");
+    assert!(later.sees("Stopped by pond.level < 0") && later.sees("2100"));
+    later.click("Remove pond.level < 0");
+    assert!(Driver::at_home(&user.home, Some("teaching/leaky-pond")).sees("Breakpoints and watches"));
 }
 
 /// Only a picture shows that the active block and wire light up.

@@ -117,11 +117,24 @@ impl App {
         }
     }
 
+    /// Takes up the breakpoints and watches that the open document had last.
+    pub(crate) fn recall_stops(&mut self) {
+        self.debugging.stops = self.library.stops(&self.work.origin);
+        let [breakpoints, watches] = self.debugging.stops.clone();
+        self.session.send(Command::Breakpoints(breakpoints));
+        self.session.send(Command::Watches(watches));
+    }
+
+    pub(crate) fn keep_stops(&self) {
+        self.library.keep_stops(&self.work.origin, &self.debugging.stops);
+    }
+
     pub(crate) fn add_breakpoint(&mut self, text: String) {
-        self.debugging.breakpoints.retain(|known| *known != text);
-        self.debugging.breakpoints.push(text);
+        self.debugging.stops[0].retain(|known| *known != text);
+        self.debugging.stops[0].push(text);
         self.debugging.tab = super::Tab::Stops;
-        self.send(Command::Breakpoints(self.debugging.breakpoints.clone()));
+        self.send(Command::Breakpoints(self.debugging.stops[0].clone()));
+        self.keep_stops();
     }
 
     pub(super) fn stops(&mut self, ui: &mut Ui) {
@@ -133,10 +146,11 @@ impl App {
             if editable(
                 &mut columns[0],
                 ("Stop when", "a block, a port, a time, or soil.level < 0"),
-                &mut self.debugging.breakpoints,
+                &mut self.debugging.stops[0],
                 fault,
             ) {
-                self.send(Command::Breakpoints(self.debugging.breakpoints.clone()));
+                self.send(Command::Breakpoints(self.debugging.stops[0].clone()));
+                self.keep_stops();
             }
             let value = |ui: &mut Ui, index: usize| match view.watches.get(index) {
                 Some(Ok(Some(value))) => _ = ui.label(short_value(value)),
@@ -146,10 +160,11 @@ impl App {
             if editable(
                 &mut columns[1],
                 ("Watch", "such as soil.level / soil.capacity"),
-                &mut self.debugging.watches,
+                &mut self.debugging.stops[1],
                 value,
             ) {
-                self.send(Command::Watches(self.debugging.watches.clone()));
+                self.send(Command::Watches(self.debugging.stops[1].clone()));
+                self.keep_stops();
             }
         });
     }

@@ -26,14 +26,14 @@ pub(crate) struct Debugging {
     delay: f64,
     playing: bool,
     filter: String,
-    breakpoints: Vec<String>,
-    watches: Vec<String>,
+    /// The breakpoints, and the watches.
+    stops: [Vec<String>; 2],
 }
 
 impl Default for Debugging {
     fn default() -> Self {
-        let (tab, playing, filter, breakpoints, watches) = Default::default();
-        Self { tab, delay: 0.5, playing, filter, breakpoints, watches }
+        let (tab, playing, filter, stops) = Default::default();
+        Self { tab, delay: 0.5, playing, filter, stops }
     }
 }
 
@@ -43,12 +43,13 @@ impl App {
         ui.horizontal(|ui| self.controls(ui));
         ui.horizontal(|ui| {
             let problems = format!("Problems ({})", self.all_problems().len() + self.work.updates.len());
-            for (tab, title) in [
-                (Tab::Events, "Queue and trace"),
-                (Tab::Why, "Why?"),
-                (Tab::Stops, "Breakpoints and watches"),
-                (Tab::Problems, &problems),
-            ] {
+            let stops = match self.debugging.stops[0].len() {
+                0 => "Breakpoints and watches".into(),
+                count => format!("Breakpoints ({count}) and watches"),
+            };
+            for (tab, title) in
+                [(Tab::Events, "Queue and trace"), (Tab::Why, "Why?"), (Tab::Stops, &stops), (Tab::Problems, &problems)]
+            {
                 ui.selectable_value(&mut self.debugging.tab, tab, title);
             }
             self.time_fields(ui);

@@ -256,6 +256,7 @@ impl App {
     pub(super) fn note_saved(&mut self) {
         self.copy_work();
         self.remember();
+        self.keep_stops();
         self.reread_library();
     }
 

@@ -92,7 +92,10 @@ impl App {
             return Err(Problem::error(format!("there is no file `{file}`")));
         }
         self.tables.0.clear();
-        self.set_reading(fed, Reading { file: file.reference_from(&self.work.origin), ..Reading::default() });
+        // What the user has said of this file for another input holds for this one too.
+        let (file, bindings) = (file.reference_from(&self.work.origin), &self.document().experiment.bindings);
+        let known = bindings.iter().find(|other| other.reading.file == file).map(|other| other.reading.options.clone());
+        self.set_reading(fed, Reading { file, options: known.unwrap_or_default(), ..Reading::default() });
         Ok(())
     }
 

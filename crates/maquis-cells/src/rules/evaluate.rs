@@ -59,7 +59,7 @@ pub(super) struct Compiled {
 
 fn compile(setting: &Setting, groups: &[Range<usize>], jumps: Option<(&[isize], bool)>) -> Option<CompiledRules> {
     let Blueprint { program, constants, .. } = &*setting.blueprint;
-    CompiledRules::new(program, constants, (groups, jumps), setting.clock.clone(), setting.options.max_loops)
+    CompiledRules::new(program, constants, groups, jumps, setting.clock.clone(), setting.options.max_loops)
 }
 
 impl Compiled {

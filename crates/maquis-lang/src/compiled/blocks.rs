@@ -9,11 +9,12 @@ use maquis_kernel::{Duration, Value};
 
 use super::Feed;
 use super::native::{Layout, Native, World};
-use super::survey::{Survey, Uses};
+use super::survey::Survey;
 use super::translate::{GLOBALS, Symbol, Translator, UNDECIDED};
 use crate::block::SETTLED;
 use crate::interpret::Machine;
 use crate::program::Routine;
+use crate::uses::Uses;
 use crate::{Program, Type};
 
 /// After this many calls and turns of loops, a function has cost about what compiling it would.

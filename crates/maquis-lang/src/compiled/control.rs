@@ -4,11 +4,12 @@ use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{self, BlockArg, InstBuilder, MemFlagsData, types};
 
 use super::native::Frame;
-use super::survey::{ERRAND, Uses};
+use super::survey::ERRAND;
 use super::translate::{
     BROKEN, CONTINUED, GLOBALS, LOOKED_OUT, NO, RESULT, RETURNED, Symbol, Translator, UNDECIDED, YES,
 };
 use crate::program::{Arithmetic, Code, Variable};
+use crate::uses::Uses;
 
 /// A count with known ends is written out turn by turn, up to this many.
 const MAX_UNROLLED: f64 = 64.0;

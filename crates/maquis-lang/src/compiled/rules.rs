@@ -8,10 +8,10 @@ use cranelift_codegen::ir::condcodes::FloatCC;
 use maquis_kernel::{Stream, Time, Value};
 
 use super::native::{Jumps, Layout, Native, World};
-use super::survey::Uses;
 use super::translate::{self, GLOBALS, NO, Symbol, Translator, YES};
 use super::{Feed, Lanes};
 use crate::program::Arithmetic;
+use crate::uses::Uses;
 use crate::{Clock, Program};
 
 /// In the column of a published variable: the rule gave it no value. No arithmetic gives this NaN.
@@ -89,7 +89,8 @@ impl CompiledRules {
     pub fn new(
         program: &Program,
         constants: &[Value],
-        (groups, jumps): (&[Range<usize>], Option<(&[isize], bool)>),
+        groups: &[Range<usize>],
+        jumps: Option<(&[isize], bool)>,
         clock: Arc<Clock>,
         max_loops: u64,
     ) -> Option<Self> {

@@ -1,9 +1,9 @@
-//! What can be told of code without running it: about how long it takes, and what it reads and changes.
+//! About how long code takes, told without running it.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 
 use crate::Program;
-use crate::program::{Arithmetic, Code, Variable};
+use crate::program::{Arithmetic, Code};
 
 /// The cost of a call back into Rust, against 1 for a step of arithmetic. It is set high, since the compiler merges
 /// and folds many such steps.
@@ -46,52 +46,5 @@ impl<'a> Survey<'a> {
         });
         self.costs.insert(code, cost);
         cost
-    }
-}
-
-/// What some code may read and change.
-#[derive(Default)]
-pub(super) struct Uses {
-    /// The globals that it reads or changes.
-    pub(super) read: BTreeSet<usize>,
-    pub(super) globals: BTreeSet<usize>,
-    pub(super) locals: BTreeSet<usize>,
-    pub(super) marks: BTreeSet<usize>,
-    pub(super) returns: bool,
-    pub(super) loops: bool,
-    called: BTreeSet<usize>,
-}
-
-impl Uses {
-    pub(super) fn of<'a>(program: &Program, codes: impl IntoIterator<Item = &'a Code>) -> Self {
-        let mut uses = Self::default();
-        codes.into_iter().for_each(|code| uses.add(program, code, true));
-        uses.read.extend(&uses.globals);
-        uses
-    }
-
-    /// Adds those of `code`, which with `own` is in the function in question and else in one that it calls.
-    fn add(&mut self, program: &Program, code: &Code, own: bool) {
-        let variable = match code {
-            Code::Assign(place, _)
-            | Code::Update(place, ..)
-            | Code::Append(place, _)
-            | Code::Take { list: place, .. } => Some(place.variable),
-            Code::ForEach(variable, ..) | Code::Count(variable, ..) => Some(*variable),
-            _ => None,
-        };
-        self.loops |= matches!(code, Code::ForEach(..) | Code::Count(..));
-        match (code, variable) {
-            (_, Some(Variable::Global(global))) => _ = self.globals.insert(global),
-            (_, Some(Variable::Local(local))) if own => _ = self.locals.insert(local),
-            (Code::Mark(variable), _) => _ = self.marks.insert(*variable),
-            (Code::Read(Variable::Global(global)), _) => _ = self.read.insert(*global),
-            (Code::Return(_), _) => self.returns |= own,
-            (Code::Call(routine, ..), _) if self.called.insert(*routine) => {
-                self.add(program, &program.routines[*routine].code, false)
-            }
-            _ => {}
-        }
-        code.parts().into_iter().for_each(|part| self.add(program, part, own));
     }
 }

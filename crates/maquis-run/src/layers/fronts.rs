@@ -77,6 +77,13 @@ impl PlannedLayer {
             vectors.numbers(if attribute.field.is_empty() { &self.declared.field } else { &attribute.field })?;
         let (parcels, repairs) = source.parcels(plane).ok_or_else(unplaced)?;
         problems.0.extend(warnings(&repairs, plane).into_iter().map(|words| self.about(Problem::warning(words))));
+        let flat = || vectors.features.iter().enumerate().filter(|(_, feature)| feature.shape.polygons.is_empty());
+        problems.0.extend(flat().next().map(|(first, _)| {
+            let (count, first) = (flat().count(), first + 1);
+            let words =
+                format!("it has features that are no polygons ({count}, from feature {first}). They are passed over");
+            self.about(Problem::warning(words).hint("To make a line a barrier, give it a width as a polygon."))
+        }));
         Ok(Patch::Shapes(parcels, Arc::new(values)))
     }
 

@@ -61,20 +61,18 @@ impl Plan {
     }
 
     fn instant_loops(&self) -> Vec<Problem> {
-        // Ports are the nodes, and then one for each block that answers at once.
+        // Ports are the nodes, and then one for each block. An input leads to its block if that answers it at once.
         let mut graph = DiGraph::<(), ()>::new();
         (0..self.ports.len() + self.instances.len()).for_each(|_| _ = graph.add_node(()));
         let mut join = |from: usize, to: usize| _ = graph.add_edge(NodeIndex::new(from), NodeIndex::new(to), ());
         self.wires.iter().for_each(|wire| join(wire.from, wire.to));
         for (index, port) in self.ports.iter().enumerate() {
             let block = self.ports.len() + port.instance;
-            match (
-                self.instances[port.instance].program.as_ref().is_some_and(|program| program.never_waits()),
-                port.side,
-            ) {
-                (true, Side::Input) if !self.declared(index).feedback => join(index, block),
-                (true, Side::Output) => join(block, index),
-                _ => {}
+            let Some(program) = &self.instances[port.instance].program else { continue };
+            if port.side == Side::Output {
+                join(block, index);
+            } else if !self.declared(index).feedback && program.answers_at_once(port.position) {
+                join(index, block);
             }
         }
         let warn = |group: Vec<NodeIndex>| {

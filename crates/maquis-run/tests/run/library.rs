@@ -15,6 +15,7 @@ fn every_model_is_described_sound_tested_and_saved_unchanged() {
         let plan = Plan::new(&entry.document, &entry.origin, &library);
         assert_eq!(plan.problems.to_string(), "", "{name}");
         assert_eq!(plan.unit_warnings(), [], "{name}");
+        assert!(plan.advice().is_empty() || name == "teaching/pitfall", "{name}: {:?}", plan.advice());
         let ports = model.inputs.iter().chain(&model.outputs).map(|port| &port.about);
         assert!(
             ports

@@ -41,6 +41,28 @@ fn time_that_cannot_advance() {
 }
 
 #[test]
+fn a_loop_is_warned_of_only_if_its_inputs_are_answered_at_once() {
+    for (handler, internal, wait, loops) in [
+        ("due = true", "due = false", "0", true),
+        ("owed += 1", "due = owed > 0\nowed -= 1", "0", true),
+        ("due = true", "due = false", "1", false),
+        ("owed += 1", "due = false", "0", false),
+    ] {
+        let block = format!(
+            r#"<input name="i"/><output name="o"/><state name="due" initial="true"/><state name="owed" initial="1"/>
+            <external port="i">{handler}</external><advance>if due then {wait} else never</advance>
+            <emit>send(o, 1)</emit><internal>{internal}</internal>"#
+        );
+        let child = |name: &str| format!(r#"<child name="{name}"><model type="atomic">{block}</model></child>"#);
+        let wires = r#"<ic from="a.o" to="b.i"/><ic from="b.o" to="a.i"/>"#;
+        let desk = Desk::new();
+        desk.write("m.xml", &model("coupled", &[&child("a"), &child("b"), wires].concat()));
+        assert_eq!(desk.expect(0, "check m.xml").contains("the loop through a, b has no delay"), loops, "{block}");
+        desk.expect(i32::from(loops), "run m.xml --until 3");
+    }
+}
+
+#[test]
 fn wrong_usage() {
     let desk = Desk::new();
     desk.expect(2, "run hydrology/catchment --set x1");

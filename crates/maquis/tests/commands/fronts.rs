@@ -111,6 +111,10 @@ fn faulty_polygons_are_repaired_with_a_warning() {
     desk.write("map.geojson", &polygons(&frame.each_ref().map(|ring| (1.0, &ring[..]))));
     desk.says(0, &format!("{ON_MAP} --out out"), &["its polygons leave 1 hole"]);
     assert!((desk.sent("area").last().unwrap()[1] - 960_000.0).abs() < 5.0);
+
+    let road = r#"{"type": "Feature", "properties": {"v": 0}, "geometry": {"type": "LineString", "coordinates": [[0, 0], [9, 9]]}},"#;
+    desk.write("map.geojson", &polygons(&[(1.0, &west)]).replacen('[', &format!("[{road}"), 1));
+    desk.says(0, ON_MAP, &["features that are no polygons (1, from feature 1)"]);
 }
 
 #[test]
