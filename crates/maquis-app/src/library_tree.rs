@@ -8,6 +8,9 @@ use crate::dialogs::{Dialog, Leaving};
 use crate::theme::{self, icon, palette};
 use crate::{App, fields};
 
+/// The domain of blocks that any model may need.
+const EVERYDAY: &str = "general/";
+
 /// The library name of a model that is being dragged.
 pub(crate) struct Dragged(pub(crate) String);
 
@@ -45,13 +48,16 @@ impl App {
                 ui.indent(&context.name, |ui| self.leaf(ui, context));
             }
         });
-        for group in entries.chunk_by(|a, b| folder(a) == folder(b)) {
+        // Open domains come last, so that the name of every domain is in view. They are the user's, and the everyday one.
+        let is_open = |group: &[&Entry]| {
+            let wanted = |entry: &&Entry| entry.origin.path().is_some() || entry.name.starts_with(EVERYDAY);
+            prefix.is_empty() && group.iter().any(wanted)
+        };
+        let mut groups: Vec<_> = entries.chunk_by(|a, b| folder(a) == folder(b)).collect();
+        groups.sort_by_key(|group| (is_open(group), group[0].name.starts_with(EVERYDAY)));
+        for group in groups {
             if let Some(name) = folder(group[0]) {
-                // Examples are in the gallery, so a domain that is mostly those starts closed.
-                let examples =
-                    group.iter().filter(|entry| entry.document.is_experiment() && entry.origin.path().is_none());
-                let open = prefix.is_empty() && 2 * examples.count() <= group.len();
-                let header = egui::CollapsingHeader::new(&name).default_open(open);
+                let header = egui::CollapsingHeader::new(&name).default_open(is_open(group));
                 header.show(ui, |ui| self.domain(ui, group, &format!("{prefix}{name}/")));
             }
         }
